@@ -2,7 +2,6 @@ import json
 import pickle
 import shutil
 import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -157,12 +156,6 @@ def test_tones_of_a_wav_file_from_sox_agree_with_numpy(tmp_path):
     rows = sfftbench.run(config, tmp_path / "run", progress=False).set_index("label")
     assert rows.loc[["numpy", "mpsft"], "success"].all() and set(rows["n"]) == {88_200}
     assert rows.loc["dsfft", "reason"].str.contains("signal.length: 88192").all()
-
-
-def test_help_imports_nothing_heavy():
-    code = "import sys, sfftbench.cli as c; c.main(['--help'], standalone_mode=False); print(*sys.modules)"
-    output = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout
-    assert "transform" in output and not {"numpy", "pandas", "pydantic", "matplotlib"} & set(output.split())
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,20 @@
 """What plug-ins written against the first release's contract may do."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 from sfftbench.adapters import registry
-from sfftbench.contract import ArraySignal, Problem
+from sfftbench.contract import (
+    Algorithm,
+    ArraySignal,
+    InputError,
+    Parameters,
+    Problem,
+    deferred_params,
+    setting,
+)
 
 N = 2**16
 TONE = np.exp(2j * np.pi * 9 * np.arange(N) / N)
@@ -48,3 +58,25 @@ def test_a_subclass_with_its_own_constructor_and_counter():
 def test_take_of_a_list(x):
     assert np.array_equal(ArraySignal(x).take([3, 1]), x[[3, 1]])
     assert ArraySignal(x).take([]).shape == (0,)
+
+
+def test_deferred_parameters_are_a_model_with_the_same_defaults():
+    def even(value):
+        if value % 2:
+            raise ValueError("it must be even")
+        return value
+
+    class Mine(Algorithm):
+        @deferred_params
+        class Params:
+            size: int = setting(4, even, ge=2, description="of a block")
+
+    assert issubclass(Mine.Params, Parameters) and Mine.Params.model_fields["size"].annotation is int
+    assert vars(registry.params_for_call("mine", Mine, {})) == Mine.Params().model_dump() == {"size": 4}
+    assert registry.params_for_call("mine", Mine, {"size": 6}).size == 6
+    for given, cause in [({"size": 0}, "greater"), ({"size": 3}, "even"), ({"sise": 4}, "'size'")]:
+        with pytest.raises(InputError, match=cause):
+            registry.params_for_call("mine", Mine, given)
+    assert type(registry.params_for_call("plain", Algorithm, {})) is Parameters
+    auto = registry.load("auto").Params(budget=2)
+    assert pickle.loads(pickle.dumps(auto)) == auto

@@ -12,9 +12,16 @@ Like every sparse transform it can miss a click; `kernels.check` says what it ca
 import math
 
 import numpy as np
-from pydantic import Field
 
-from sfftbench.contract import Algorithm, ArraySignal, Parameters, Problem, Tones, cached_property
+from sfftbench.contract import (
+    Algorithm,
+    ArraySignal,
+    Problem,
+    Tones,
+    cached_property,
+    deferred_params,
+    setting,
+)
 
 from .. import references
 from ..kernels.check.check import LEAST_N
@@ -29,11 +36,12 @@ from .peeling_route import PeelingRoute, least_cost
 class Auto(Algorithm):
     """Picks a sparse route, checks the answer on fresh samples, and ends in a dense FFT if it must."""
 
-    class Params(Parameters):
-        accuracy: float = Field(
+    @deferred_params
+    class Params:
+        accuracy: float = setting(
             0.05, ge=1e-12, le=0.1, description="mean error allowed under noise, over the mean magnitude"
         )
-        budget: float = Field(
+        budget: float = setting(
             costs.BUDGET,
             ge=0,
             le=100,

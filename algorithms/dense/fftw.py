@@ -5,13 +5,12 @@ Source: Frigo and Johnson, "The Design and Implementation of FFTW3". Cost: O(N l
 
 from typing import Any
 
-import pyfftw
 from numpy.typing import NDArray
 
 from sfftbench.contract import Parameters, Problem
 
 from .. import references
-from ..kernels.fft.planning import Fft, aligned, without_wisdom
+from ..kernels.fft.planning import Fft, aligned, pyfftw, without_wisdom
 from .baseline import Baseline
 from .wisdom import plan_with_wisdom
 

@@ -9,11 +9,13 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TypeVar
 
-import pyfftw
-from filelock import FileLock
 from platformdirs import user_cache_path
 
-from ..kernels.fft.planning import without_wisdom
+from sfftbench.contract import lazy_module
+
+from ..kernels.fft.planning import pyfftw, without_wisdom
+
+filelock = lazy_module("filelock")
 
 Plan = TypeVar("Plan")
 
@@ -40,7 +42,7 @@ def plan_with_wisdom(n: int, dtype: str, make_plan: Callable[[], Plan]) -> Plan:
         known = b""
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(path.with_suffix(".lock")))
+            stack.enter_context(filelock.FileLock(path.with_suffix(".lock")))
         with suppress(OSError):
             known = path.read_bytes()
         pyfftw.import_wisdom((b"", known, b"") if single else (known, b"", b""))

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtr, betaincinv
 
-from sfftbench.contract import FloatArray, IntArray, Problem, Unsupported
+from sfftbench.contract import FloatArray, IntArray, Problem, Unsupported, lazy_module
 
 from ..kernels.locate.remainders import LEAST_PRIME, row_count, small_moduli
 from .primes import primes_below
+
+special = lazy_module("scipy.special")
 
 MOST_SAMPLES = 1 << 24  # 256 MB of answers, and a second or two of FFTs
 MOST_DRAWN = 255  # more primes than the smallest probability of failure calls for
@@ -38,7 +39,7 @@ def fast_rows(n: int, bands: int = 1) -> RowCount:
 
 def too_few_votes(votes: int | None) -> Risk:
     """Of being alone modulo fewer primes than that, or than a majority."""
-    return lambda count, collision: bdtr(
+    return lambda count, collision: special.bdtr(
         np.minimum(votes - 1, count) if votes else count // 2, count, 1 - collision
     )
 
@@ -50,7 +51,7 @@ def moved_median(n: int, first: int) -> Risk:
     since another tone can supply that one.
     """
     return lambda count, collision: np.where(
-        count // 2 > _most_collisions(n, first), 4 * bdtr(count // 2, count, 1 - collision / 2), 1.0
+        count // 2 > _most_collisions(n, first), 4 * special.bdtr(count // 2, count, 1 - collision / 2), 1.0
     )
 
 
@@ -113,7 +114,7 @@ def randomized(problem: Problem, rows: RowCount, frequencies: int, others: int, 
 
     def first_for(count: int) -> int:
         majority = (count + 1) // 2
-        collision = betaincinv(majority, majority, failure / frequencies)
+        collision = special.betaincinv(majority, majority, failure / frequencies)
         return max(LEAST_PRIME, math.ceil(others / -math.log1p(-collision)))
 
     def cost(count: int) -> float:

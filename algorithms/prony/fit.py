@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-import scipy.linalg
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
-from sfftbench.contract import ComplexArray, FloatArray, IntArray, Samples
+from sfftbench.contract import ComplexArray, FloatArray, IntArray, Samples, lazy_module
 
 from ..kernels.base.phase import phasors
 from ..kernels.base.rng import Rng
 from ..presets import PresetParams
+
+linalg = lazy_module("scipy.linalg")
 
 # Beyond this order one Hankel matrix takes many seconds.
 MAX_ORDER = 512
@@ -144,7 +145,7 @@ def _svd(stack: ComplexArray) -> tuple[FloatArray, ComplexArray]:
         return np.linalg.svd(stack, full_matrices=False)[1:]
     except np.linalg.LinAlgError:
         # Once in some thousands of matrices, divide and conquer does not converge; QR iteration does.
-        parts = [scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd") for matrix in stack]
+        parts = [linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd") for matrix in stack]
         return np.array([part[1] for part in parts]), np.array([part[2] for part in parts])
 
 

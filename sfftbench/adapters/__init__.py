@@ -8,8 +8,6 @@ from ..contract import Algorithm
 from ..contract.errors import printable
 from ..contract.off_grid import Task
 from . import registry
-from .calls import load_call
-from .function import load_function
 
 
 @dataclass(frozen=True)
@@ -38,9 +36,15 @@ def resolve(entry: Entry) -> type[Algorithm]:
     if entry.loader:
         return entry.loader(entry)
     if entry.function:
+        from .function import load_function
+
         return load_function(entry.function, entry.access or "array", entry.task)
     if entry.library:
         from .library import load_library
 
         return load_library(entry.library)
-    return load_call(entry.call, entry.name, entry.params) if entry.call else registry.load(entry.name)
+    if entry.call:
+        from .calls import load_call
+
+        return load_call(entry.call, entry.name, entry.params)
+    return registry.load(entry.name)

@@ -1,14 +1,19 @@
 """Finds algorithms, built-in and plugged-in alike, through entry points. Each is imported on demand."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pydantic import ValidationError
-
-from ..contract import Algorithm, Parameters, importing
+from ..contract import Algorithm, importing, lazy_module
+from ..contract.deferred import DeferredParams
 from ..contract.errors import InputError, describe_exception, first_fault, printable, suggestion
+
+if TYPE_CHECKING:
+    from ..contract import Parameters
+
+pydantic = lazy_module("pydantic")
 
 
 @cache
@@ -87,10 +92,10 @@ def bibtex_of(algorithm: type[Algorithm]) -> str:
     return printable("\n".join(map(str, declared)) if isinstance(declared, list | tuple) else str(declared))
 
 
-def check_params(name: str, algorithm: type[Algorithm], given: Mapping[str, Any]) -> Parameters:
+def check_params(name: str, algorithm: type[Algorithm], given: Mapping[str, Any]) -> "Parameters":
     try:
         return algorithm.Params.model_validate(dict(given))
-    except ValidationError as error:
+    except pydantic.ValidationError as error:
         first = first_fault(error)
         key = str(first["loc"][0]) if first["loc"] else None
         if key is None:
@@ -102,6 +107,14 @@ def check_params(name: str, algorithm: type[Algorithm], given: Mapping[str, Any]
         else:
             message = f"parameter '{key}' of {name} is {first['input']!r}: {first['msg'].lower()}"
         raise InputError(message) from None
+
+
+def params_for_call(name: str, algorithm: type[Algorithm], given: Mapping[str, Any]) -> Any:
+    """As `check_params`, but with nothing to check it need not load pydantic."""
+    declared = inspect.getattr_static(algorithm, "Params")
+    if not given and isinstance(declared, DeferredParams) and (defaults := declared.defaults()):
+        return defaults
+    return check_params(name, algorithm, given)
 
 
 @cache

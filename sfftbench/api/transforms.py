@@ -20,17 +20,18 @@ from ..contract import (
     InputError,
     IntArray,
     OracleSignal,
-    Parameters,
     Problem,
     Samples,
     Unsupported,
+    lazy_module,
 )
 from ..metrics.answers import MalformedAnswer, largest_checked
 from ..signals.limits import MAX_ARRAY_N, MAX_ORACLE_N
-from ..signals.noise import estimate_sigma
 from ..signals.replay import CallableOracle, Recorder
 from .arguments import as_samples, is_plain, whole_number
 from .cache import PLANS, Pool
+
+noise = lazy_module("sfftbench.signals.noise")  # it loads NumPy's generators, which `auto` does without
 
 DEFAULT_ALGORITHM = "auto"
 DEFAULT_ORACLE_ALGORITHM = "phaseshift-multiscale"
@@ -84,7 +85,7 @@ class Plan:
         if self._class.task == "tones":
             raise Unsupported(f"{self.algorithm} finds tones off the grid; call `find_tones` for those")
         self._given, self._in_place = dict(params), self._class.in_place
-        self._params = registry.check_params(self.algorithm, self._class, params)
+        self._params = registry.params_for_call(self.algorithm, self._class, params)
         self.n, self.k, self.sigma = whole_number(n, "n"), whole_number(k, "k"), sigma
         limit = MAX_ORACLE_N if self._class.access == "oracle" else MAX_ARRAY_N
         if self.n > limit:
@@ -152,7 +153,7 @@ class Plan:
     ) -> Result:
         sigma = self.sigma
         if sigma is None and self._class.uses_sigma:
-            sigma = _round_up(estimate_sigma(signal, self.k, seed))
+            sigma = _round_up(noise.estimate_sigma(signal, self.k, seed))
         last_sigma, last_dtype, pool = self._last
         if sigma != last_sigma or dtype is not last_dtype:
             pool = self._pool(sigma, dtype)
@@ -180,9 +181,7 @@ class Plan:
         return Recorder(oracle) if count else oracle
 
 
-def _make(
-    name: str, algorithm: type[Algorithm], problem: Problem, params: Parameters, crop: str
-) -> Algorithm:
+def _make(name: str, algorithm: type[Algorithm], problem: Problem, params: Any, crop: str) -> Algorithm:
     try:
         require_length(lengths_of(algorithm, problem), problem.n, crop)
         return algorithm(problem, params)

@@ -6,6 +6,8 @@ import click
 
 
 def _parse_params(ctx: click.Context, param: click.Parameter, settings: tuple[str, ...]) -> dict[str, Any]:
+    if not settings:
+        return {}
     from ..experiment.config.document import parse_document
 
     params = {}

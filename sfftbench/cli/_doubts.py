@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from ..api import Result, transform
 from ..contract import ComplexArray, FloatArray, IntArray, Samples
@@ -83,7 +82,7 @@ def _values(answer: Result, times: IntArray) -> ComplexArray:
     if len(answer.frequencies) * len(times) > n:  # then one FFT is less work
         spectrum = np.zeros(n, np.complex128)
         spectrum[answer.frequencies] = answer.coefficients
-        return np.asarray(scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True)[times])
+        return np.fft.ifft(spectrum, norm="forward", out=spectrum)[times]
     values = np.zeros(len(times), np.complex128)
     for frequency, coefficient in zip(answer.frequencies, answer.coefficients, strict=True):
         values += coefficient * np.exp(2j * np.pi / n * (frequency * times % n))

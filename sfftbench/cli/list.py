@@ -1,6 +1,7 @@
 import inspect
 import json
 from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -84,14 +85,19 @@ def _describe_all(names: Sequence[str], required: Sequence[str], warnings: list[
     """One that cannot be loaded is left out with a warning, unless it is required."""
     from ..adapters import registry
     from ..contract.errors import InputError
-    from ..runner.supervisor import Supervisor
 
-    described = []
-    with Supervisor() as supervisor:
+    described, supervisor = [], None
+    with ExitStack() as stack:
+        if any(map(registry.is_plugin, names)):
+            from ..runner.supervisor import Supervisor
+
+            supervisor = stack.enter_context(Supervisor())
         for name in names:
             try:
                 described.append(
-                    _describe_plugin(name, supervisor) if registry.is_plugin(name) else _describe(name)
+                    _describe_plugin(name, supervisor)
+                    if supervisor and registry.is_plugin(name)
+                    else _describe(name)
                 )
             except InputError as error:
                 if name in required:

@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .lazy import import_name
+from .lazy import import_name, lazy_module
 
 if TYPE_CHECKING:
     from .access import ArraySignal, OracleSignal
     from .algorithm import (
         Algorithm,
         CheckedTones,
-        Parameters,
         Problem,
         Spectrum,
         Tones,
@@ -17,10 +16,12 @@ if TYPE_CHECKING:
         with_mirror_images,
     )
     from .arrays import ComplexArray, FloatArray, IntArray
+    from .deferred import deferred_params, setting
     from .errors import InputError
     from .forks import cached_property, importing
     from .lengths import ANY, POWER_OF_TWO, PRIME, Lengths, divisors, is_prime, prime_factors
     from .off_grid import OffGridTones, Task
+    from .parameters import Parameters
     from .samples import INT24, Samples
 
 __all__ = [
@@ -46,21 +47,26 @@ __all__ = [
     "Tones",
     "Unsupported",
     "cached_property",
+    "deferred_params",
     "divisors",
     "importing",
     "is_prime",
+    "lazy_module",
     "prime_factors",
+    "setting",
     "with_mirror_images",
 ]
 
 _HOMES = {
     ".access": "ArraySignal OracleSignal",
-    ".algorithm": "Algorithm CheckedTones Parameters Problem Spectrum Tones Unsupported with_mirror_images",
+    ".algorithm": "Algorithm CheckedTones Problem Spectrum Tones Unsupported with_mirror_images",
     ".arrays": "ComplexArray FloatArray IntArray",
+    ".deferred": "deferred_params setting",
     ".errors": "InputError",
     ".forks": "cached_property importing",
     ".lengths": "ANY POWER_OF_TWO PRIME Lengths divisors is_prime prime_factors",
     ".off_grid": "OffGridTones Task",
+    ".parameters": "Parameters",
     ".samples": "INT24 Samples",
 }
 

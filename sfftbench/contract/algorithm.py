@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from .arrays import ComplexArray, IntArray
+from .deferred import DeferredParams
 from .lengths import ANY, Lengths
 from .off_grid import OffGridTones, Task
 
@@ -27,12 +27,6 @@ class Problem:
     k: int
     sigma: float = 0.0
     dtype: str = "complex128"
-
-
-class Parameters(BaseModel):
-    """An algorithm's settings: typed fields, each with a default, bounds and a description."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 @dataclass(slots=True)
@@ -78,7 +72,7 @@ class Algorithm(ABC):
     and buffers; nothing that depends on a seed or a signal outlives an execution.
     """
 
-    Params: ClassVar[type[Parameters]] = Parameters
+    Params: ClassVar[Any] = DeferredParams()  # a subclass of `Parameters`
     task: ClassVar[Task] = "dft"  # with "tones" it answers with `OffGridTones`
     access: ClassVar[Literal["array", "oracle"]] = "array"
     lengths: ClassVar[Lengths] = ANY
@@ -89,7 +83,7 @@ class Algorithm(ABC):
     uses_sigma: ClassVar[bool] = True  # if not, an unknown sigma is never estimated for it
     in_place: ClassVar[bool] = False  # it reads `signal.samples`; if not, a run converts outside the timer
 
-    def __init__(self, problem: Problem, params: Parameters) -> None:
+    def __init__(self, problem: Problem, params: Any) -> None:
         self.problem = problem
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Names that a package imports on first use, so that the command line starts without loading NumPy."""
+"""Names and modules that are imported on first use, so that a process loads only what it uses."""
 
 import sys
 from collections.abc import Mapping
@@ -17,3 +17,24 @@ def import_name(package: str, homes: Mapping[str, str], name: str) -> Any:
             setattr(sys.modules[package], name, value)  # later uses cost nothing
             return value
     raise AttributeError(f"module '{package}' has no attribute '{name}'")
+
+
+class _LazyModule:
+    __slots__ = ("_module", "_name")
+
+    def __init__(self, name: str) -> None:
+        self._name, self._module = name, None
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("__"):  # tools that inspect a module's globals ask for these
+            raise AttributeError(attribute)
+        if self._module is None or attribute not in vars(self._module):  # pydantic's own names are lazy
+            with importing():
+                self._module = import_module(self._name)  # type: ignore[assignment]
+                return getattr(self._module, attribute)
+        return getattr(self._module, attribute)
+
+
+def lazy_module(name: str) -> Any:
+    """Stands for a module, and imports it when one of its names is first used."""
+    return _LazyModule(name)

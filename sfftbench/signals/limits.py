@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
+from ..contract import lazy_module
+
+psutil = lazy_module("psutil")
 
 MAX_ARRAY_N = 2**28
 MAX_ORACLE_N = 2**32

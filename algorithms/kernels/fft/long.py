@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
-from pyfftw import next_fast_len
 
 from sfftbench.contract import ArraySignal, ComplexArray, IntArray, Samples, divisors, prime_factors
 
@@ -19,7 +18,7 @@ from ..base.phase import phasors
 from ..sampling.view import reads_in_place
 from .block import Block
 from .four_step import FourStep
-from .planning import aligned, estimated_fft
+from .planning import aligned, estimated_fft, pyfftw
 
 # Up to this length a signal stays near the cache, and FFTW's estimated plan is as good as a measured one.
 SHORT = 2**18
@@ -99,7 +98,7 @@ class Chirp(LongFft):
         super().__init__(n, dtype)
         self.half, self.term_type = False, COMPLEX128
         height = 1 << math.isqrt(2 * n).bit_length() - 1
-        self._fft = fft = FourStep(height, next_fast_len(-(-2 * n // height)), COMPLEX128)
+        self._fft = fft = FourStep(height, pyfftw.next_fast_len(-(-2 * n // height)), COMPLEX128)
         self.block_size, size = fft.block.rows.size, height * fft.width
         self._chirp = phasors(np.arange(n) ** 2 % (2 * n) / (-2 * n))
         self._padded = aligned(size)

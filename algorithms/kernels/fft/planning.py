@@ -7,8 +7,12 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 import numpy as np
-import pyfftw
 from numpy.typing import DTypeLike, NDArray
+
+from sfftbench.contract import lazy_module
+
+# It loads SciPy, which takes longer than most transforms that need no plan of FFTW's.
+pyfftw = lazy_module("pyfftw")
 
 CACHE_LINE = 64  # bytes
 IGNORE_WISDOM = "SFFTBENCH_IGNORE_WISDOM"
@@ -16,7 +20,7 @@ IGNORE_WISDOM = "SFFTBENCH_IGNORE_WISDOM"
 _lock = threading.RLock()
 _set_aside = False  # by the thread that holds the lock
 # These references are the only lasting ones, so that no plan dies while another thread is in the planner.
-_plans: dict[int, pyfftw.FFTW] = {}
+_plans: dict[int, Any] = {}
 _unused: list[int] = []
 
 

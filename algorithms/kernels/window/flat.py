@@ -9,11 +9,11 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
-from pyfftw import next_fast_len
 
 from sfftbench.contract import FloatArray
 
 from ..base.core import ffi, lib, pointer
+from ..fft.planning import pyfftw
 from ..fft.rows import RowFft
 
 Taper = Literal["gaussian", "chebyshev"]
@@ -63,7 +63,7 @@ class _DolphChebyshev:
 
     def taps(self) -> FloatArray:
         """For the times 0..half."""
-        size = next_fast_len(2 * self.half + 1)
+        size = pyfftw.next_fast_len(2 * self.half + 1)
         fft = RowFft(1, size)
         lower = self.spectrum(np.arange(size // 2 + 1) / size)
         fft.input[0, : len(lower)] = lower

@@ -5,13 +5,14 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from sfftbench.contract.errors import printable
 
 from .latex import as_latex_text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass
@@ -89,8 +90,10 @@ def as_latex(table: Table) -> str:
     return "\n".join([*title, body, *(rf"\par\noindent {escape_latex(note)}" for note in table.notes)])
 
 
-def as_csv(frame: pd.DataFrame) -> str:
+def as_csv(frame: "pd.DataFrame") -> str:
     """Unrounded values, for other programs."""
+    import pandas as pd  # `transform` and `tones` print tables without it
+
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for line in [frame.columns, *frame.itertuples(index=False)]:
