@@ -1,6 +1,7 @@
 """Turns what a user names (a registered algorithm, a function, a library) into an `Algorithm` class."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -29,6 +30,12 @@ class Entry:
     def __post_init__(self) -> None:
         for key in ("name", "label"):  # either may be made from a file's name
             object.__setattr__(self, key, printable(getattr(self, key)))
+
+    def imports(self) -> AbstractContextManager[None]:
+        """Goes around whatever runs its code, and outside any timer."""
+        from .imports import seen_by
+
+        return seen_by(self.function and self.function.rpartition(":")[0])
 
 
 def resolve(entry: Entry) -> type[Algorithm]:

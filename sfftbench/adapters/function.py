@@ -4,25 +4,20 @@ It is also given `n`, `sigma` and `seed` if it names them. Its other arguments a
 `run.task = "tones"` declares that its frequencies are real numbers.
 """
 
-import hashlib
 import inspect
 import random
-import sys
 from collections.abc import Callable
 from functools import cache
-from importlib import import_module
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from types import ModuleType
 from typing import Any, ClassVar, Literal, get_args
 
-import numpy as np
+import numpy.random
 from pydantic import ConfigDict, create_model
 
 from ..contract import Algorithm, ArraySignal, OracleSignal, Parameters, Problem
 from ..contract.errors import InputError, describe_exception, suggestion
 from ..contract.off_grid import Task
-from . import callables
+from . import callables, imports
 from .counting import CountingArray
 
 SUPPLIED = ("n", "sigma", "seed")
@@ -53,7 +48,7 @@ def seed_globals(plan: Algorithm, seed: int) -> None:
     """Makes a function that draws from the global generators repeat itself. Called outside the timer."""
     if isinstance(plan, FunctionAlgorithm):
         random.seed(seed)
-        np.random.seed(seed % 2**32)
+        numpy.random.seed(seed % 2**32)
 
 
 class _OpenParameters(Parameters):
@@ -104,7 +99,8 @@ def load_function(
     callable that was sent.
     """
     source, _, name = reference.rpartition(":")
-    found = callables.receive(Path(source)) if callables.is_sent(source) else _find(source, name)
+    with imports.seen_by(source):
+        found = callables.receive(Path(source)) if callables.is_sent(source) else _find(source, name)
     if isinstance(found, type) and issubclass(found, Algorithm):
         return found
     return adapt_function(found, access, task)
@@ -112,7 +108,7 @@ def load_function(
 
 def _find(source: str, name: str) -> Callable[..., Any]:
     try:
-        module = _import_file(Path(source)) if source.endswith(".py") else import_module(source)
+        module = imports.load(source)
     except (Exception, SystemExit) as error:
         raise InputError(f"{source} failed to import: {describe_exception(error)}") from error
     if not callable(found := getattr(module, name, None)):
@@ -120,15 +116,3 @@ def _find(source: str, name: str) -> Callable[..., Any]:
         hint = suggestion(name, functions) if functions else "It defines none."
         raise InputError(f"{source} has no function '{name}'. {hint}")
     return found
-
-
-@cache
-def _import_file(path: Path) -> ModuleType:
-    # Two users' files may share a name, or have that of a library.
-    name = "sfftbench_user_" + hashlib.sha256(bytes(path)).hexdigest()[:12]
-    spec = spec_from_file_location(name, path)
-    assert spec and spec.loader
-    module = sys.modules[name] = module_from_spec(spec)
-    sys.path.append(str(path.parent))  # for the modules beside it
-    spec.loader.exec_module(module)
-    return module

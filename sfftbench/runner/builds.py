@@ -2,9 +2,10 @@
 
 import hashlib
 import inspect
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from importlib.machinery import PathFinder
+from importlib.machinery import PathFinder, all_suffixes
 from importlib.util import find_spec
 from modulefinder import ModuleFinder
 from pathlib import Path
@@ -14,12 +15,14 @@ import numpy as np
 
 from ..adapters import Entry
 from ..adapters.callables import is_sent
+from ..adapters.imports import PACKAGES
 from ..contract import Algorithm, ComplexArray
 from ..experiment.config import Config
 from ..signals.readers import read_signal
 
-PACKAGES = ("sfftbench", "sfftbench_algorithms")
 DIGITS = 12
+# Code that says one of these may import a module that no import statement names.
+_COMPUTED_IMPORT = re.compile(rb"\b(importlib|__import__|pkgutil|runpy|sys\.path|addsitedir)\b")
 
 
 def fingerprint(parts: Iterable[bytes | memoryview]) -> str:
@@ -48,7 +51,7 @@ class _Finder(ModuleFinder):
 
 
 def own_files(entry: Entry) -> list[Path]:
-    """The library or Python file that a config names, then the modules beside it that it imports."""
+    """The library or Python file that a config names, then the modules beside it that it may import."""
     if entry.library:
         return [Path(entry.library)]
     source = (entry.function or "").rpartition(":")[0]
@@ -58,7 +61,24 @@ def own_files(entry: Entry) -> list[Path]:
     with suppress(SyntaxError, ImportError):  # loading the file reports these better
         finder.run_script(source)
     found = {Path(file) for module in finder.modules.values() if (file := vars(module)["__file__"])}
+    code = b"\n".join(file.read_bytes() for file in {Path(source), *found} if file.suffix == ".py")
+    if _COMPUTED_IMPORT.search(code):
+        found.update(_modules_in(Path(source).parent, _quoted_words(code)))
     return [Path(source), *sorted(found - {Path(source)})]
+
+
+def _quoted_words(code: bytes) -> set[str]:
+    texts = re.findall(r"""(["'])(.*?)\1""", code.decode(errors="replace"))
+    return {word for _, text in texts for word in re.findall(r"[\w-]+", text)}
+
+
+def _modules_in(folder: Path, named: set[str]) -> Iterator[Path]:
+    """With its packages. Any other folder counts only if it is `named`, since it may hold anything."""
+    for path in folder.iterdir():
+        if path.is_file() and path.name.endswith(tuple(all_suffixes())):
+            yield path
+        elif path.is_dir() and (path.name in named or (path / "__init__.py").is_file()):
+            yield from _modules_in(path, named)
 
 
 def algorithm_code(entry: Entry, algorithm: type[Algorithm]) -> str:

@@ -46,7 +46,8 @@ class Floors:
         if read >= signal.n and planned.algorithm.dense:
             seen = np.ones(signal.n, np.uint8)
         else:
-            seen = self._traceable(task, entry, planned).trace(signal, seed)
+            with entry.imports():
+                seen = self._traceable(task, entry, planned).trace(signal, seed)
         # A call may choose otherwise than the algorithm alone. More reads would give too high a floor.
         return measure_floors(signal, other, seen, step, seed) if 0 < np.count_nonzero(seen) <= read else {}
 

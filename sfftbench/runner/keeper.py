@@ -27,9 +27,10 @@ def main(channel: int, deadline: int) -> None:
         _end_as(_keep(worker))
     os.setpgid(0, 0)  # an algorithm that signals its own group must not hit the keeper
     to_null(STDIN)
-    from .worker import serve
-
-    serve(channel, deadline)
+    # A fresh program: macOS's libraries are not safe after a fork. And one with no main module, which every
+    # child of an algorithm's `spawn` pool would have to import.
+    program = f"from sfftbench.runner.worker import serve; serve({channel}, {deadline})"
+    os.execv(sys.executable, [sys.executable, "-P", "-c", program])
 
 
 def _keep(worker: int) -> int:

@@ -58,9 +58,10 @@ def environment() -> dict[str, Any]:
 def traits(entry: Entry, timeout_s: float) -> Traits:
     with Deadline.of_worker.within(max(timeout_s, MIN_SETUP_S)):
         algorithm = resolve(entry)
-    params = registry.check_params(entry.name, algorithm, entry.params).model_dump()
+    with entry.imports():
+        params = registry.check_params(entry.name, algorithm, entry.params).model_dump()
+        code = algorithm_code(entry, algorithm)
     spelt = as_json(params, sort_keys=True)
-    code = algorithm_code(entry, algorithm)
     bibtex = "" if entry.name in registry.names() else registry.bibtex_of(algorithm)
     return Traits(algorithm.access, algorithm.dense, spelt, algorithm.task, algorithm.in_place, code, bibtex)
 
@@ -71,13 +72,14 @@ def length(entry: Entry, point: Point, crop: str) -> int:
     oracle = algorithm.access == "oracle"
     _check_domain(algorithm, point)
     problem = _problem(algorithm, point)
-    lengths = lengths_of(algorithm, problem, entry.lengths)
-    try:
-        if point.model != "file":
-            return nearest_length(lengths, problem, MAX_ORACLE_N if oracle else MAX_ARRAY_N)
-        require_length(lengths, point.n, crop)
-    except Unsupported as error:
-        raise Failure(ReasonCode.LENGTH, str(error)) from None
+    with entry.imports():
+        lengths = lengths_of(algorithm, problem, entry.lengths)
+        try:
+            if point.model != "file":
+                return nearest_length(lengths, problem, MAX_ORACLE_N if oracle else MAX_ARRAY_N)
+            require_length(lengths, point.n, crop)
+        except Unsupported as error:
+            raise Failure(ReasonCode.LENGTH, str(error)) from None
     return point.n
 
 
@@ -135,6 +137,7 @@ class Measurer:
         self._warm_ups: dict[Recipe, _Signal] = {}
         self._signal: tuple[Recipe, _Signal, Reference | Planted] | None = None
         self._probes, self._floors = Probes(), Floors(deadline)
+        registry.native("flush")  # loaded before a user's modules can stand in for those that it needs
 
     def measure(self, task: Task, entry: Entry, n: int, repeat: int) -> dict[str, Any]:
         """The measured columns of one row."""
@@ -144,14 +147,15 @@ class Measurer:
         other = self._warm_up(task.recipe(n, oracle, warm_up=True)).read_by(planned.algorithm)
         held, truth = self._signal_for(task.recipe(n, oracle))
         signal = held.read_by(planned.algorithm)
-        try:
-            measured = planned.measure(signal, other, task.seed(entry, repeat))
-        except BaseException as error:
-            del self._plans[entry.label]  # it may have been left half way
-            if type(error) is ValueError and not oracle and n <= ROOMY_N and planned.writes_to(signal):
-                reason = f"an algorithm must not write to its input: {failure_of(error)}"
-                raise Failure(ReasonCode.WROTE_TO_INPUT, reason) from None
-            raise
+        with entry.imports():
+            try:
+                measured = planned.measure(signal, other, task.seed(entry, repeat))
+            except BaseException as error:
+                del self._plans[entry.label]  # it may have been left half way
+                if type(error) is ValueError and not oracle and n <= ROOMY_N and planned.writes_to(signal):
+                    reason = f"an algorithm must not write to its input: {failure_of(error)}"
+                    raise Failure(ReasonCode.WROTE_TO_INPUT, reason) from None
+                raise
         if measured.answer.info is not None and not hasattr(measured.answer.info, "keys"):
             raise MalformedAnswer("its info must be a mapping")
         if isinstance(truth, Planted):
@@ -187,11 +191,12 @@ class Measurer:
 
     def _plan(self, task: Task, entry: Entry, n: int) -> Planned:
         algorithm, timeout_s = resolve(entry), task.config.timeout_s
-        params = registry.check_params(entry.name, algorithm, entry.params)
         if entry.function or entry.library or registry.is_plugin(entry.name):
             # FFTW plans that it measures must not change the rounding in other rows.
             os.environ["SFFTBENCH_IGNORE_WISDOM"] = "1"
-        with self._deadline.within(math.inf if algorithm.dense else max(timeout_s, MIN_SETUP_S)):
+        allowed_s = math.inf if algorithm.dense else max(timeout_s, MIN_SETUP_S)
+        with entry.imports(), self._deadline.within(allowed_s):
+            params = registry.check_params(entry.name, algorithm, entry.params)
             start = time.perf_counter()
             plan = algorithm(_problem(algorithm, task.point, n), params)
             plan.plan_ahead()

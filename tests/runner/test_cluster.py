@@ -124,11 +124,15 @@ def test_a_lost_workers_cases_run_elsewhere(dask_cluster, tmp_path):
 def test_files_travel_and_failures_stay_in_their_rows(dask_cluster, tmp_path, monkeypatch):
     home = tmp_path / "client"
     write_experiment(home, trials=1)
+    (home / "other").mkdir()  # with a helper of the same name, which no import statement names
+    (home / "other/mine.py").write_text("def run(x, k): return __import__('beside').WRONG")
+    (home / "other/beside.py").write_text("WRONG = [0], [1]")
     np.save(home / "signal.npy", np.exp(2j * np.pi * 5 * np.arange(300) / 256))
     config = {
         "signal": {"file": home / "signal.npy", "offset": 7, "length": 256, "k": 1, "sigma": 0},
         "algorithms": [
-            {"name": name, "function": f"{home}/mine.py:{name}"} for name in ("slow", "hang", "crash")
+            {"name": "other", "function": f"{home}/other/mine.py:run"},
+            *({"name": name, "function": f"{home}/mine.py:{name}"} for name in ("slow", "hang", "crash")),
         ],
         "trials": 1,
         "repeats": 1,
@@ -145,6 +149,7 @@ def test_files_travel_and_failures_stay_in_their_rows(dask_cluster, tmp_path, mo
     monkeypatch.setattr(dask_worker.Job, "of", pack_and_hide)
     rows = sfftbench.run(config, tmp_path / "run", progress=False, scheduler=dask_cluster[0])
     assert rows[["label", "status", "success"]].to_numpy().tolist() == [
+        ["other", "ok", False],
         ["slow", "ok", True],
         ["hang", "timeout", False],
         ["crash", "crashed", False],

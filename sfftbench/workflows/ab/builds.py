@@ -16,6 +16,7 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -119,9 +120,7 @@ def _install(source: Path, build: Path, name: str) -> None:
         while missing := {each.name: each for each in _missing(partial) if each.name not in tried}:
             tried |= missing.keys()
             if _pip(partial, *map(str, missing.values())):  # it may be needed only by what is never loaded
-                print(
-                    f"Warning: {name} asks for {', '.join(missing)}, which pip cannot get.", file=sys.stderr
-                )
+                print(f"Warning: {name} asks for {', '.join(missing)}, which cannot be had.", file=sys.stderr)
         partial.chmod(source.stat().st_mode)
         partial.rename(build)
     finally:
@@ -144,16 +143,34 @@ def _missing(folder: Path) -> Iterator[Requirement]:
 
 def _pip(target: Path, *arguments: str) -> str | None:
     """The end of its log, if it fails."""
-    options = ["--quiet", "--no-deps", "--no-input", "--disable-pip-version-check", "--target", str(target)]
-    command = [sys.executable, "-P", "-m", "pip", "install", *options, *arguments]
-    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
+    with _installer() as installer:
+        command = [*installer, "--quiet", "--no-deps", "--target", str(target), *arguments]
+        done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False)
     lines = done.stdout.decode(errors="replace").splitlines()
     faults = [line for line in lines if "error" in line.lower()] or lines
     return (
-        "\n".join(faults[:SHOWN_LOG_LINES]) or f"pip ended with {done.returncode}"
+        "\n".join(faults[:SHOWN_LOG_LINES]) or f"the installer ended with {done.returncode}"
         if done.returncode
         else None
     )
+
+
+@contextmanager
+def _installer() -> Iterator[list[str]]:
+    """The command that installs for this Python. An environment that uv has made has no pip."""
+    pip, install = ["-P", "-m", "pip"], ["install", "--no-input", "--disable-pip-version-check"]
+    if find_spec("pip"):
+        yield [sys.executable, *pip, *install]
+    elif uv := shutil.which(os.environ.get("UV") or "uv"):  # `uv run` sets it
+        yield [uv, "pip", "install", "--python", sys.executable]
+    else:
+        with tempfile.TemporaryDirectory(prefix="sfftbench-") as lender:
+            made = subprocess.run(
+                [sys.executable, "-P", "-m", "venv", lender], capture_output=True, check=False
+            )
+            if made.returncode:
+                raise InputError("building a side needs pip in this environment, or uv on the PATH")
+            yield [f"{lender}/bin/python", *pip, "--python", sys.executable, *install]
 
 
 def _prune(cache: Path) -> None:

@@ -3,9 +3,11 @@
 The running sfftbench makes the signals, flushes, warms up, times and scores, so all that is the same on both
 sides. Everything inside the timer is the guest's: its algorithms, C core, contract and public calls. Of a
 guest this relies only on what every release keeps: `sfftbench.__all__`, the contract and the entry points.
+
+The guest is a `Scope` around every algorithm, in which `sfftbench` is its own. So code of ours that runs
+inside `Entry.imports` must have imported all that it needs of ours before.
 """
 
-import builtins
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -13,53 +15,38 @@ from contextlib import contextmanager
 from dataclasses import fields, replace
 from functools import partial
 from importlib import import_module
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any, ClassVar
 
 from sfftbench import adapters, contract
-from sfftbench.adapters import Entry, calls, registry
-from sfftbench.adapters.function import FunctionAlgorithm
+from sfftbench.adapters import Entry, calls, imports, registry
+from sfftbench.adapters.function import FunctionAlgorithm, adapt_function
 from sfftbench.contract import Algorithm, ArraySignal, Parameters, Problem, Samples, Unsupported
 
-PLATFORM, ALGORITHMS = "sfftbench", "sfftbench_algorithms"
-GUEST = "sfftbench_guest"  # the name of the guest's platform in this process
 ANSWERS = ("Tones", "Spectrum", "OffGridTones")
 ERRORS = ("Unsupported", "InputError")
 
+_contract: dict[str, Any] = {}  # the guest's, by name; None for what its release lacks
+
 
 def admit(build: Path, timed_calls: Iterable[str]) -> None:
-    """From now on the algorithms, and `sfftbench` to everyone but the harness itself, are this build's."""
-    registry.native("flush")  # ours, and kept from here on
+    """From now on the algorithms, and the `sfftbench` that they and users' code see, are this build's."""
+    for service in ("flush", "floors"):
+        registry.native(service)  # ours, and kept from here on
     callers = {sys.modules[calls.call_class(call).__module__] for call in timed_calls}
-    for name in [name for name in sys.modules if name.partition(".")[0] == ALGORITHMS]:
-        del sys.modules[name]
-    sys.path.insert(0, str(build))
-    builtins.__import__ = partial(_import, builtins.__import__)
-    spec = spec_from_file_location(GUEST, build / PLATFORM / "__init__.py")
-    assert spec and spec.loader
-    guest = sys.modules[GUEST] = module_from_spec(spec)
-    spec.loader.exec_module(guest)
-    _reconcile(import_module(f"{GUEST}.contract"))
-    for module in callers:
-        for name in sys.modules[PLATFORM].__all__:
-            if inspect.isfunction(vars(module).get(name)):
-                setattr(module, name, getattr(guest, name, partial(_absent, name)))
-
-
-def _import(
-    original: Callable[..., Any],
-    name: str,
-    globals: Any = None,
-    locals: Any = None,
-    fromlist: Any = (),
-    level: int = 0,
-) -> Any:
-    if not level and name.partition(".")[0] == PLATFORM:
-        importer = (globals or {}).get("__name__", "")
-        if importer.partition(".")[0] not in (PLATFORM, "__main__"):
-            name = GUEST + name.removeprefix(PLATFORM)
-    return original(name, globals, locals, fromlist, level)
+    ours, defaults = {name: getattr(contract, name) for name in contract.__all__}, _defaults()
+    public = import_module("sfftbench").__all__
+    sys.path.insert(0, str(build))  # for its entry points, and the libraries that only it has
+    imports.enclosing.append(imports.Scope(names=imports.PACKAGES))
+    with imports.seen_by(None):
+        registry.native("describe")
+        guest, theirs = import_module("sfftbench"), import_module("sfftbench.contract")
+        _contract.update({name: getattr(theirs, name, None) for name in ours})
+        for module in callers:
+            for name in public:
+                if inspect.isfunction(vars(module).get(name)):
+                    setattr(module, name, getattr(guest, name, partial(_absent, name)))
+        _reconcile(theirs, defaults)
 
 
 def _absent(name: str, *arguments: Any, **keywords: Any) -> None:
@@ -67,21 +54,17 @@ def _absent(name: str, *arguments: Any, **keywords: Any) -> None:
 
 
 def _defaults() -> dict[str, Any]:
-    return {name: value for name, value in vars(Algorithm).items() if not name.startswith("_")}
+    declared = {name: value for name, value in vars(Algorithm).items() if not name.startswith("_")}
+    return declared | {"Params": Algorithm.Params}  # which imports on first use
 
 
-def _reconcile(theirs: Any) -> None:
+def _reconcile(theirs: Any, defaults: dict[str, Any]) -> None:
     """What a later contract adds to `Algorithm` has a default that keeps an earlier algorithm working."""
     Algorithm.register(theirs.Algorithm)
     theirs.OracleSignal.register(contract.OracleSignal)
-    for name, default in _defaults().items():
+    for name, default in defaults.items():
         if not hasattr(theirs.Algorithm, name):
             setattr(theirs.Algorithm, name, default)
-
-
-def _theirs(name: str) -> Any:
-    """A name of the guest's contract, or None if its release lacks it."""
-    return getattr(sys.modules[f"{GUEST}.contract"], name, None)
 
 
 def _recast(value: Any, kind: Any) -> Any:
@@ -92,7 +75,7 @@ def _recast(value: Any, kind: Any) -> Any:
 
 
 def _their_samples(samples: Samples) -> Any:
-    if (kind := _theirs("Samples")) is None:
+    if (kind := _contract["Samples"]) is None:
         raise Unsupported("this build takes only a plain array of samples")
     return kind(samples.array, samples.scale, samples.zero)
 
@@ -103,15 +86,15 @@ def our_errors() -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        for name in ERRORS if GUEST in sys.modules else ():
-            if isinstance(error, _theirs(name) or ()):
+        for name in ERRORS:
+            if isinstance(error, _contract.get(name) or ()):
                 raise getattr(contract, name)(str(error)) from None
         raise
 
 
 class _Hosted(calls.Bound):
     def answer(self, result: Any, signal: Any) -> Any:
-        kind = next((name for name in ANSWERS if isinstance(result, _theirs(name) or ())), None)
+        kind = next((name for name in ANSWERS if isinstance(result, _contract[name] or ())), None)
         return _recast(result, getattr(contract, kind)) if kind else result
 
 
@@ -122,18 +105,20 @@ class _HostedAlgorithm(_Hosted):
 
     def __init__(self, problem: Problem, params: Parameters) -> None:
         super().__init__(problem, params)
-        self._plan = self.wrapped(_recast(problem, _theirs("Problem")), params)
+        self._plan = self.wrapped(_recast(problem, _contract["Problem"]), params)
 
     @classmethod
     def lengths_for(cls, problem: Problem) -> contract.Lengths:
-        return cls.wrapped.lengths_for(_recast(problem, _theirs("Problem")))
+        return cls.wrapped.lengths_for(_recast(problem, _contract["Problem"]))
 
     def plan_ahead(self) -> None:
         self._plan.plan_ahead()
 
     def bind(self, signal: Any, seed: int) -> Callable[[], Any]:
         if isinstance(signal, ArraySignal):
-            theirs = _theirs("ArraySignal")(_their_samples(signal.samples) if self.in_place else signal.data)
+            theirs = _contract["ArraySignal"](
+                _their_samples(signal.samples) if self.in_place else signal.data
+            )
             theirs.seen, signal = signal.seen, theirs
         return partial(self._plan.execute, signal, seed)
 
@@ -153,14 +138,25 @@ class _HostedCall(calls.PublicCall):
 
 def resolve(entry: Entry) -> type[Algorithm]:
     """An entry's `loader` in a worker that has a guest."""
-    found = adapters.resolve(replace(entry, loader=None))
+    if entry.function or entry.library:
+        found = adapters.resolve(replace(entry, loader=None))
+    else:
+        with entry.imports():
+            found = (
+                calls.load_call(entry.call, entry.name, entry.params)
+                if entry.call
+                else registry.load(entry.name)
+            )
+        if hasattr(found, "wants"):  # a plug-in's function, which has met the guest's adapter
+            found = adapt_function(found.function)  # type: ignore[attr-defined]
     members: dict[str, Any] = {"__module__": found.__module__}
     for ours, hosted in ((calls.PublicCall, _HostedCall), (FunctionAlgorithm, _HostedFunction)):
         if issubclass(found, ours):
             return type(found.__name__, (hosted, found), members)
     if Algorithm in found.__mro__:  # a library, which knows nothing of either
         return found
-    for name, default in _defaults().items():
-        if not inspect.isroutine(default):
-            members[name] = getattr(found, name)
+    with entry.imports():
+        members |= {
+            name: getattr(found, name) for name, each in _defaults().items() if not inspect.isroutine(each)
+        }
     return type(found.__name__, (_HostedAlgorithm,), members | {"wrapped": found})

@@ -10,8 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from sfftbench.adapters import imports
 from sfftbench.contract.errors import InputError
-from sfftbench.runner.builds import PACKAGES
 from sfftbench.runner.supervisor import Arguments, Result, Supervisor
 from sfftbench.signals.limits import read_system
 
@@ -51,11 +51,12 @@ def _call(
 
 
 def _enter(side: Side, cpu: int | None, timed_calls: Sequence[str]) -> None:
-    if side.build:
-        guest.admit(side.build, timed_calls)
     if side.tree:
         sys.dont_write_bytecode = True  # it may be the user's working tree
-    sys.path[:0] = map(str, side.path)
+    if side.build:
+        guest.admit(side.build, timed_calls)
+    elif side.path:
+        imports.enclosing.append(imports.Scope(side.path))
     if cpu is not None:
         os.sched_setaffinity(0, {cpu})
     _entered.append(side)
@@ -69,12 +70,14 @@ def own_files() -> dict[str, int]:
     (side,) = _entered
     if side.tree is None:
         return {}
-    ours = [Path(spec.origin).parent for spec in map(find_spec, PACKAGES) if spec and spec.origin]
+    ours = [Path(spec.origin).parent for spec in map(find_spec, imports.PACKAGES) if spec and spec.origin]
     shared = [*ours, Path(sys.prefix), Path(sys.base_prefix)]
     # Deepest first, since one side's folder may lie in the other's.
     roots = sorted(map(str, [side.tree, *side.foreign, *shared]), key=len, reverse=True)
     stamps = {}
-    for file in _loaded_files():
+    for loaded in _loaded_files():
+        # A link in one side may lead to the other.
+        file = os.path.realpath(loaded) if loaded.startswith(f"{side.tree}{os.sep}") else loaded
         root = next((Path(root) for root in roots if file.startswith(root + os.sep)), None)
         if root == side.tree:
             with suppress(OSError):
@@ -93,7 +96,6 @@ def own_files() -> dict[str, int]:
 
 def _loaded_files() -> set[str]:
     """Modules and shared libraries."""
-    modules = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
     maps = (line.split(maxsplit=5) for line in (read_system("/proc/self/maps") or "").splitlines())
     libraries = {path for _, access, _, _, _, *paths in maps if "x" in access for path in paths}
-    return libraries | {os.path.normpath(file) for file in modules if isinstance(file, str)}
+    return libraries | set(map(os.path.normpath, imports.loaded_files()))

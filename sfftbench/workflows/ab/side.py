@@ -17,7 +17,7 @@ class Side:
     name: str
     build: Path | None = None  # an installed sfftbench; without one, that which is running
     code: Mapping[str, str | None] = field(default_factory=dict)
-    path: tuple[Path, ...] = ()  # searched first for modules
+    path: tuple[Path, ...] = ()  # searched first for modules, by a side that has no build
     tree: Path | None = None  # the folder of the user's code
     foreign: tuple[Path, ...] = ()  # folders with other versions of it, from which nothing may be loaded
     commit: str | None = None

@@ -5,7 +5,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib.machinery import PathFinder
 from importlib.metadata import entry_points
@@ -21,7 +21,6 @@ from . import git
 from .builds import built, is_sfftbench
 from .side import Side
 
-COMMIT_DIGITS = 12
 _COMMIT_ID = re.compile(r"[0-9a-f]{7,64}")
 
 
@@ -70,30 +69,34 @@ def open_sides(
 def _version(option: str, given: str, config_folder: Path, target: Path) -> Version:
     if given and os.path.isdir(folder := os.path.expanduser(given)):  # noqa: PTH111, PTH112 (never raise)
         tree = Path(folder).resolve()
-        commit = git.commit_of(tree, "HEAD")
-        described = commit and commit[:COMMIT_DIGITS] + "-dirty" * git.is_dirty(tree)
-        return Version(option, printable(given), tree, described)
-    repositories, revision = _repositories(given, config_folder)
-    for repository in repositories:
-        if commit := git.commit_of(repository, revision):
-            git.export(repository, commit, target)
-            return Version(option, printable(given), target, commit[:COMMIT_DIGITS], repository)
-    where = (
-        f"nor a revision of {' or '.join(map(str, repositories))}"
-        if repositories
-        else "and git finds no repository"
-    )
-    raise InputError(f"{option} {given}: no such folder, {where}. FOLDER@REVISION names another repository")
+        return Version(option, printable(given), tree, git.describe(tree))
+    try:
+        repository, commit = _revision(given, config_folder)
+        git.export(repository, commit, target)
+    except InputError as error:
+        raise InputError(f"{option} {given}: {error}") from None
+    return Version(option, printable(given), target, commit[: git.COMMIT_DIGITS], repository)
 
 
-def _repositories(given: str, config_folder: Path) -> tuple[list[Path], str]:
-    """Where to look for a revision, and its name there. Only a commit's id means the same everywhere."""
+def _revision(given: str, config_folder: Path) -> tuple[Path, str]:
+    """Its repository and its commit. An error of git's ends the search, which could find another HEAD."""
+    places, revision = [Path(), config_folder, Path(__file__).parent], given
     for at in re.finditer("@", given):
         if at.start() and os.path.isdir(folder := os.path.expanduser(given[: at.start()])):  # noqa: PTH111, PTH112
-            return list(filter(None, [git.repository_of(Path(folder))])), given[at.end() :]
-    folders = [Path(), config_folder, Path(__file__).parent]
-    found = list(dict.fromkeys(filter(None, map(git.repository_of, folders))))
-    return (found if _COMMIT_ID.fullmatch(given) else found[:1]), given
+            places, revision = [Path(folder)], given[at.end() :]
+            break
+    searched: dict[Path, str] = {}
+    for repository in filter(None, map(git.repository_of, places)):
+        if commit := git.commit_of(repository, revision):
+            return repository, commit
+        shallow = " (a shallow clone: `git fetch --unshallow` gets its history)" * git.is_shallow(repository)
+        searched[repository] = f"{repository}{shallow}"
+        if not _COMMIT_ID.fullmatch(revision):  # only a commit's id means the same everywhere
+            break
+    where = (
+        f"nor a revision of {' or '.join(searched.values())}" if searched else "and git finds no repository"
+    )
+    raise InputError(f"no such folder, {where}. FOLDER@REVISION names another repository")
 
 
 class _Places:
@@ -102,7 +105,9 @@ class _Places:
     def __init__(self, versions: Sequence[Version], config_folder: Path) -> None:
         self.versions, self._folder = versions, config_folder
         folders = sorted((each.tree for each in versions if not each.repository), key=lambda t: -len(t.parts))
-        self._roots = [*folders, *filter(None, [git.repository_of(config_folder)])]
+        self._roots = folders
+        with suppress(InputError):  # folders can be compared without git
+            self._roots += filter(None, [git.repository_of(config_folder)])
 
     def _counterparts(self, version: Version, path: Path) -> Iterator[Path]:
         """The same place in this version as `path` has in the repository or in a side's folder."""
@@ -147,12 +152,11 @@ class _Places:
 
     def search_path(self, version: Version) -> list[Path]:
         """Its counterparts of the folders from which the user's own modules are imported now."""
-        beside = [Path(file).parent for file in version.code.values() if file and version.holds(file)]
         if is_sfftbench(version.tree):
-            return beside
+            return []
         present = [self._folder, *(Path(each).resolve() for each in sys.path)]
         same = [each for folder in present for each in self._counterparts(version, folder)]
-        folders = dict.fromkeys([*beside, *same, version.tree, version.tree / "src"])
+        folders = dict.fromkeys([*same, version.tree, version.tree / "src"])
         return [each for each in folders if each.is_dir() and "site-packages" not in each.parts]
 
     def own_code(self, version: Version, modules: Sequence[str]) -> list[str]:

@@ -60,11 +60,12 @@ class CheckedAlgorithm:
         self.oracle = self.algorithm.access == "oracle"
         self.off_grid = self.algorithm.task == "tones"
         self.tolerance = setup.tolerance or TOLERANCES[self.algorithm.task]
-        lengths = lengths_of(self.algorithm, Problem(setup.n, setup.k, sigma), entry.lengths)
-        self.n = min(lengths.neighbours(setup.n) or [setup.n], key=lambda n: abs(n - setup.n))
-        self.k = min(setup.k, self.n)
-        params = registry.check_params(entry.name, self.algorithm, entry.params)
-        self.plan: Algorithm = self.algorithm(Problem(self.n, self.k, sigma), params)
+        with entry.imports():
+            lengths = lengths_of(self.algorithm, Problem(setup.n, setup.k, sigma), entry.lengths)
+            self.n = min(lengths.neighbours(setup.n) or [setup.n], key=lambda n: abs(n - setup.n))
+            self.k = min(setup.k, self.n)
+            params = registry.check_params(entry.name, self.algorithm, entry.params)
+            self.plan: Algorithm = self.algorithm(Problem(self.n, self.k, sigma), params)
         self.dense_output = False  # known after an execution
 
     def drawn(self, seed: int) -> Tones:
@@ -93,7 +94,8 @@ class CheckedAlgorithm:
     def execute(self, signal: ArraySignal | OracleSignal, seed: int) -> Any:
         """Whatever the algorithm returns."""
         seed_globals(self.plan, seed)
-        return self.plan.execute(signal, seed)
+        with self.setup.entry.imports():
+            return self.plan.execute(signal, seed)
 
     def answer(self, signal: Any, seed: int) -> Answer:
         """The K largest tones. The algorithm gets a copy, so that writing to it fails only one check."""

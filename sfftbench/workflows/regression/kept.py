@@ -16,7 +16,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from sfftbench.adapters import Entry, registry
-from sfftbench.runner.builds import PACKAGES, own_files
+from sfftbench.adapters.imports import PACKAGES
+from sfftbench.runner.builds import own_files
 
 from ..ab.builds import content_key, contents
 from ..ab.side import Side, source_of
@@ -45,8 +46,7 @@ class Kept:
             for entry in entries
             if (source := source_of(entry))
         }
-        path = tuple(dict.fromkeys(Path(file).parent for file in code.values() if file))
-        return Side(name, self.folder / INSTALLED, code, path, commit=commit, taken=f"kept in {self.folder}")
+        return Side(name, self.folder / INSTALLED, code, commit=commit, taken=f"kept in {self.folder}")
 
 
 def keep(series: Path, entries: Sequence[Entry]) -> Kept:

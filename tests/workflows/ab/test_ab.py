@@ -1,6 +1,8 @@
 """Real processes. A budget too small for a second round keeps them few."""
 
 import json
+import shlex
+import shutil
 import subprocess
 
 import pytest
@@ -31,6 +33,13 @@ def write(folder, files):
         (folder / name).write_text(text)
 
 
+def git(folder, *commands):
+    settings = ["user.name=a", "user.email=a@b", "commit.gpgsign=false", "protocol.file.allow=always"]
+    for command in commands:
+        options = [part for setting in settings for part in ("-c", setting)]
+        subprocess.run(["git", *options, *shlex.split(command)], cwd=folder, check=True, capture_output=True)
+
+
 def snapshot(folder):
     return {
         file: (file.read_bytes(), file.stat().st_mtime_ns) for file in folder.rglob("*") if file.is_file()
@@ -42,12 +51,7 @@ def repository(tmp_path, monkeypatch):
     """Its working tree has an edit that is not committed."""
     top = tmp_path / "my repo"
     write(top, {"src/mine.py": MINE, "src/helper.py": "GAIN = 1", "bench/c.yaml": CONFIG % "../src/mine.py"})
-    for command in (
-        "init -q",
-        "add .",
-        "-c user.name=a -c user.email=a@b -c commit.gpgsign=false commit -qm.",
-    ):
-        subprocess.run(["git", *command.split()], cwd=top, check=True)
+    git(top, "init -q", "add .", "commit -qm.")
     write(top, {"src/helper.py": "GAIN = 1.0001"})
     monkeypatch.chdir(top)
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
@@ -97,6 +101,74 @@ def test_each_folder_gives_its_own_file(tmp_path, monkeypatch, config, base, new
 def test_a_side_that_gives_nothing_is_refused(repository, side):
     (repository.parent / "empty").mkdir()
     with pytest.raises(InputError, match="--base"), open_sides("bench/c.yaml", side, "HEAD"):
+        pass
+
+
+def test_of_two_files_with_helpers_of_one_name_the_broken_one_is_found(tmp_path):
+    entries = [{"name": name, "function": f"{name}/mine.py:run"} for name in ("good", "broken")]
+    write(tmp_path, {"c.yaml": json.dumps({"signal": {"n": 64, "k": 2}, "trials": 1, "algorithms": entries})})
+    for folder in ("a/good", "a/broken", "b/good", "b/broken"):
+        write(tmp_path / folder, {"mine.py": MINE, "helper.py": f"GAIN = {int(folder != 'b/broken')}"})
+    result = ab(tmp_path / "o", f"{tmp_path}/c.yaml", f"--base={tmp_path}/a", f"--new={tmp_path}/b")
+    worse = {
+        each["label"] for each in json.loads(result.stdout)["findings"] if each["verdict"] == "regression"
+    }
+    assert (result.exit_code, worse) == (1, {"broken"})
+
+
+@pytest.fixture
+def with_submodules(repository, tmp_path):
+    """The algorithm is in a submodule and its helper in one of that, which HEAD breaks."""
+    inner, outer = tmp_path / "inner", tmp_path / "outer"
+    write(tmp_path, {"inner/__init__.py": "GAIN = 1", "outer/mine.py": MINE})
+    git(inner, "init -q", "add .", "commit -qm.")
+    git(outer, "init -q", f"submodule add {inner} helper", "add .", "commit -qm.")
+    write(repository, {"bench/c.yaml": CONFIG % "../their code/mine.py"})
+    git(
+        repository,
+        f"submodule add {outer} 'their code'",
+        "submodule update --init --recursive",
+        "commit -qam.",
+    )
+    write(repository, {"their code/helper/__init__.py": "GAIN = 0"})
+    for folder in ("their code/helper", "their code", "."):
+        git(repository / folder, "commit -qam.")
+    return repository
+
+
+def test_a_revision_has_its_submodules(with_submodules, tmp_path):
+    before = snapshot(with_submodules)
+    result = ab(tmp_path / "o", "bench/c.yaml", "--base=HEAD~", "--new=HEAD", "--strict")
+    assert result.exit_code == 1, result.stderr
+    assert [set(load(tmp_path / "o" / role)["success"]) for role in ("base", "new")] == [{True}, {False}]
+    assert snapshot(with_submodules) == before
+
+
+def test_a_submodule_is_found_once_it_is_removed_and_missed_if_it_is_not_fetched(with_submodules):
+    git(with_submodules, "rm -q 'their code'", "commit -qm.")
+    with open_sides("bench/c.yaml", "HEAD~2", "HEAD~") as (_, sides):
+        texts = [(side.tree / "their code/helper/__init__.py").read_text() for side in sides]
+    assert texts == ["GAIN = 1", "GAIN = 0"]
+    shutil.rmtree(with_submodules / ".git/modules")
+    with pytest.raises(InputError, match=r"submodule .*their code"), open_sides("bench/c.yaml", "HEAD~", "."):
+        pass
+
+
+def test_a_repository_that_git_refuses_is_not_passed_over(repository, monkeypatch):
+    monkeypatch.setenv("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1")
+    for name in ("GLOBAL", "SYSTEM"):  # either may declare every folder safe
+        monkeypatch.setenv(f"GIT_CONFIG_{name}", "/dev/null")
+    refusal = pytest.raises(InputError, match=r"--base HEAD: git: .*dubious ownership.*my repo")
+    with refusal, open_sides("bench/c.yaml", "HEAD", "."):
+        pass
+    with open_sides("bench/c.yaml", ".", ".") as (_, sides):
+        assert sides[0].commit is None
+
+
+def test_a_shallow_clone_is_named(repository, tmp_path, monkeypatch):
+    git(repository, "commit -qam.", f"clone --depth=1 {repository.as_uri()} {tmp_path}/clone")
+    monkeypatch.chdir(tmp_path / "clone")
+    with pytest.raises(InputError, match="shallow clone"), open_sides("bench/c.yaml", "HEAD~", "."):
         pass
 
 
@@ -164,9 +236,10 @@ flush = sfftbench_algorithms:flush
 """,
 }
 CALLER = """
-import sfftbench
+import builtins, importlib, sfftbench
 
 def run(x, k):
+    assert importlib.import_module("sfftbench") is sfftbench and type(builtins.__import__) is type(len)
     found = sfftbench.transform(x[:], k, "sfft3", seed=0, count_samples=False)
     return sfftbench.contract.Tones(found.frequencies, found.coefficients, found.info)
 """

@@ -35,7 +35,7 @@ def night(tmp_path, monkeypatch):
         return folder
 
     def compare_sides(config, sides, out, cpu, threshold, budget_s, labels):
-        base, new = (float((side.path[0] / "helper.py").read_text()) for side in sides)
+        base, new = (float(Path(*side.code.values()).with_name("helper.py").read_text()) for side in sides)
         if math.isnan(new):
             raise InputError("it does not load")
         found = judge_rounds("a", "N=2^12 K=8 exact", [math.log(new / base)] * 9, threshold, 1)
