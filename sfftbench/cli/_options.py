@@ -1,6 +1,7 @@
 """Option types and groups that several commands share."""
 
 from collections.abc import Callable
+from dataclasses import Field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
 
@@ -37,47 +38,45 @@ class FileCommand(click.Command):
         from ..signals.readers import ReadOptions
 
         present = {param.name for param in self.params}
-        self.params += [
-            _option(name, field) for name, field in ReadOptions.model_fields.items() if name not in present
-        ]
+        self.params += [_option(key) for key in fields(ReadOptions) if key.name not in present]
         return super().get_params(ctx)
 
     def invoke(self, ctx: click.Context) -> Any:
-        from pydantic import ValidationError
+        from ..signals.readers.options import ReadOptions, check_option
 
-        from ..contract.errors import first_fault
-        from ..signals.readers import ReadOptions
-
-        given = {
-            name: value for name in ReadOptions.model_fields if (value := ctx.params.pop(name)) is not None
-        }
-        try:
-            ctx.params["read_options"] = ReadOptions(**given)
-        except ValidationError as error:
-            first = first_fault(error)
-            flag = f"--{first['loc'][0]}".replace("_", "-") if first["loc"] else None
-            raise click.BadParameter(first["msg"], ctx, param_hint=flag) from None
+        given = {}
+        for key in fields(ReadOptions):
+            try:
+                if (value := ctx.params.pop(key.name)) is not None:
+                    given[key.name] = check_option(key.name, value)
+            except ValueError as error:
+                raise click.BadParameter(str(error), ctx, param_hint=_flag(key)) from None
+        ctx.params["read_options"] = ReadOptions(**given)
         return super().invoke(ctx)
 
 
-def open_recording(file: Path, options: "ReadOptions") -> "Recording":
+def open_recording(file: Path, options: "ReadOptions", gaps: bool = False) -> "Recording":
     """Opens a file without a pass over its samples, and says on standard error what was read."""
     from ..signals.readers import read_signal
 
-    recording = read_signal(file, options)
+    recording = read_signal(file, options, gaps)
     click.echo(recording.description, err=True)
     return recording
 
 
-def _option(name: str, field: Any) -> click.Option:
-    kinds = [kind for kind in get_args(field.annotation) or [field.annotation] if kind is not type(None)]
-    flag = "--" + name.replace("_", "-")
+def _flag(key: Field[Any]) -> str:
+    return "--" + key.name.replace("_", "-")
+
+
+def _option(key: Field[Any]) -> click.Option:
+    kinds = [kind for kind in get_args(key.type) or [key.type] if kind is not type(None)]
+    flag, description = _flag(key), key.metadata["description"]
     if kinds == [bool]:
-        return click.Option([flag], is_flag=True, default=None, help=field.description)
+        return click.Option([flag], is_flag=True, default=None, help=description)
     kind: click.ParamType | Callable[[str], Any] = str
     if get_origin(kinds[0]) is Literal:
         kind = click.Choice(get_args(kinds[0]), case_sensitive=False)
     elif kinds == [int]:
         kind = Size()
     metavar = "HZ" if kinds == [float] else None  # ReadOptions parses these, with their units
-    return click.Option([flag], type=kind, metavar=metavar, help=field.description)
+    return click.Option([flag], type=kind, metavar=metavar, help=description)

@@ -135,7 +135,7 @@ def _check_usage(signal: dict[str, Any], read_options: "ReadOptions", oracle: bo
             raise click.UsageError(f"{flag(key)} is for generated signals and cannot go with a FILE{mend}")
     elif not {"n", "k"} <= signal.keys():
         raise click.UsageError("give --n and -k, or a FILE")
-    elif key := next(iter(read_options.model_dump(exclude_defaults=True)), None):
+    elif key := next(iter(read_options.given()), None):
         raise click.UsageError(f"{flag(key)} says how to read a FILE, and none is given")
     if signal.get("k", 1) < 1:
         raise click.UsageError("-k must be at least 1")

@@ -27,6 +27,7 @@ from ..points import Grid, grids, target_grid
 from .axes import AxisLists, AxisValues, one_value, values
 from .figures import FigureSpec
 from .numbers import parse_number, parse_size
+from .read_keys import ReadKeys
 from .section import Section
 
 MAX_SWEEPS = 100
@@ -108,7 +109,7 @@ class SweepConfig(AxisLists):
         return self
 
 
-class SignalConfig(SweepConfig, ReadOptions):
+class SignalConfig(SweepConfig, ReadKeys):
     """Every list is an axis of the sweep. The keys of `ReadOptions` apply to `file`."""
 
     k: Annotated[list[int], values("k")]
@@ -125,14 +126,14 @@ class SignalConfig(SweepConfig, ReadOptions):
             _check_fits_file(self)
         elif not self.n:
             raise ValueError("give n, the length of the signals to generate, or file, a signal to read")
-        elif key := next(iter(self.read_options().model_dump(exclude_defaults=True)), None):
+        elif key := next(iter(self.read_options().given()), None):
             raise ValueError(f"{key} says how to read signal.file, and there is no file")
         else:
             _check_sparsity(max(self.k), min(self.n))
         return self
 
     def read_options(self) -> ReadOptions:
-        return ReadOptions(**self.model_dump(include=set(ReadOptions.model_fields), exclude_unset=True))
+        return ReadOptions(**self.model_dump(include=set(ReadKeys.model_fields)))
 
 
 class Target(AxisValues):

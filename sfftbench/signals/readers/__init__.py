@@ -5,48 +5,36 @@ One module reads each format and is imported on demand. A binary format offers `
 """
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 from sfftbench.contract.errors import InputError
 
 from .formats import MODULES, detect_format
-from .options import ReadOptions
+from .options import Format, ReadOptions
 from .recording import Recording
 from .room import READ_A_PART
-from .source import Source, read_source, select
+from .source import read_source
 
-__all__ = ["ReadOptions", "Recording", "read_signal", "signal_length"]
+__all__ = ["ReadOptions", "Recording", "read_signal"]
 
 
-def read_signal(path: Path, options: ReadOptions) -> Recording:
-    """The samples of a file that the options select. Any problem is an `InputError`."""
+def read_signal(path: Path, options: ReadOptions, gaps: bool = False) -> Recording:
+    """The samples of a file that the options select. Any problem is an `InputError`.
+
+    `gaps` says that the caller analyses gaps, which are then NaN. Without it, samples that the file leaves
+    out are refused.
+    """
     with _naming_system_errors(path):
         name = detect_format(path, options)
+        module = import_module(f".{MODULES.get(name, name)}", __name__)
         if name == "text":
-            return _read_text(path, options)
-        with _open(name, path, options) as source:
-            return read_source(path, source, options)
-
-
-def signal_length(path: Path, options: ReadOptions) -> int:
-    """How many samples `read_signal` returns, from the header alone where the format has one."""
-    with _naming_system_errors(path):
-        name = detect_format(path, options)
-        if name == "text":
-            return len(_read_text(path, options).samples)
-        with _open(name, path, options) as source:
-            return select(path, source, options)[1]
-
-
-def _open(name: str, path: Path, options: ReadOptions) -> AbstractContextManager[Source]:
-    module = import_module(f".{MODULES.get(name, name)}", __name__)
-    return module.open_source(path, options.model_copy(update={"format": name}))
-
-
-def _read_text(path: Path, options: ReadOptions) -> Recording:
-    return import_module(".text", __name__).read_text(path, options)
+            return module.read_text(path, options, gaps)
+        with module.open_source(path, replace(options, format=cast(Format, name))) as source:
+            return read_source(path, source, options, gaps)
 
 
 @contextmanager

@@ -62,7 +62,7 @@ AUDIO_SUFFIXES = (
 ENDINGS = {r"\.sigmf\.(gz|xz|bz2|zip)": "sigmf", r"_(fc|float32_iq)\.raw": "cf32"}
 HEAD_BYTES = 2**10
 # Options that only some formats can honour. Ignoring one would hide a mistake.
-ONLY_FOR = {"variable": ("npz", "mat")} | dict.fromkeys(
+ONLY_FOR = {"variable": ("npz", "mat"), "consecutive": ("text", "sigmf")} | dict.fromkeys(
     ("encoding", "decimal", "delimiter", "columns", "skip_lines"), ("text",)
 )
 
@@ -107,6 +107,6 @@ def _is_audio(path: Path, head: bytes) -> bool:
         head.isascii() and b"\0" not in head and not head.startswith((b"NIST", b"PVF"))
     ):
         return False
-    from .audio import is_audio
+    from .libsndfile import is_audio
 
     return is_audio(path)

@@ -1,66 +1,84 @@
-"""The options of all readers. Command-line flags and config keys are both generated from these fields."""
+"""The options of all readers. Command-line flags and config keys are both generated from these fields.
 
+They are a dataclass because importing pydantic takes as long as finding the tones of a short recording.
+"""
+
+import math
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from sfftbench.contract.errors import InputError
 
 from .quantities import parse_hertz
 
 RawFormat = Literal["cf32", "cf64", "cs32", "cs16", "cu16", "cs8", "cu8"]
 Format = Literal["npy", "npz", "mat", "wav", "flac", "audio", "sigmf", RawFormat, "text"]
+LEAST = {"offset": 0, "length": 1, "channel": 0, "skip_lines": 0}
+IN_HERTZ = ("sample_rate", "center_hz")
 
 
-class ReadOptions(BaseModel):
+def _key(description: str, default: Any = None) -> Any:
+    return field(default=default, metadata={"description": description})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
     """Which part of a file to read, and what settles the things that the file leaves open."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    offset: int = _key("Samples to skip at the start.", 0)
+    length: int | None = _key("Samples to read; by default all after the offset.")
+    sample_rate: float | None = _key(
+        "Samples per second, such as 48000 or 2.4M; overrides the file's own rate."
+    )
+    center_hz: float | None = _key("Frequency that a radio was tuned to; overrides the file's own.")
+    channel: int | None = _key(
+        "Channel to read, counted from 0. Columns of times or row numbers do not count."
+    )
+    iq: bool = _key("Read two channels as I and Q: the chosen one and the next.", False)
+    format: Format | None = _key(  # noqa: RUF009
+        "File format, where the file's name does not tell."
+    )
+    variable: str | None = _key("Array to read from a .mat or .npz file; STRUCT.FIELD for one in a struct.")
+    encoding: str | None = _key("Text encoding, such as cp1251; detected by default.")
+    decimal: Literal["point", "comma"] | None = _key("Decimal mark of a text file; detected by default.")
+    delimiter: str | None = _key(
+        "What separates a text file's columns: comma, semicolon, tab, space or one character."
+    )
+    columns: str | None = _key(
+        "Text column of the samples, or two as REAL,IMAG; by name, or by number counted from 0."
+    )
+    skip_lines: int = _key("Lines to ignore at the top of a text file.", 0)
+    consecutive: bool = _key(
+        "Take rows of text, or SigMF captures, as consecutive samples, whatever their times and blank lines "
+        "say. This closes gaps.",
+        False,
+    )
 
-    offset: int = Field(0, ge=0, description="Samples to skip at the start.")
-    length: int | None = Field(None, ge=1, description="Samples to read; by default all after the offset.")
-    sample_rate: float | None = Field(
-        None,
-        gt=0,
-        allow_inf_nan=False,
-        description="Samples per second, such as 48000 or 2.4M; overrides the file's own rate.",
-    )
-    center_hz: float | None = Field(
-        None,
-        allow_inf_nan=False,
-        description="Frequency that a radio was tuned to; overrides the file's own.",
-    )
-    channel: int | None = Field(
-        None,
-        ge=0,
-        description="Channel to read, counted from 0. Columns of times or row numbers do not count.",
-    )
-    iq: bool = Field(False, description="Read two channels as I and Q: the chosen one and the next.")
-    format: Format | None = Field(None, description="File format, where the file's name does not tell.")
-    variable: str | None = Field(
-        None, description="Array to read from a .mat or .npz file; STRUCT.FIELD for one in a struct."
-    )
-    encoding: str | None = Field(None, description="Text encoding, such as cp1251; detected by default.")
-    decimal: Literal["point", "comma"] | None = Field(
-        None, description="Decimal mark of a text file; detected by default."
-    )
-    delimiter: str | None = Field(
-        None,
-        description="What separates a text file's columns: comma, semicolon, tab, space or one character.",
-    )
-    columns: str | None = Field(
-        None,
-        description="Text column of the samples, or two as REAL,IMAG; by name, or by number counted from 0.",
-    )
-    skip_lines: int = Field(0, ge=0, description="Lines to ignore at the top of a text file.")
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            object.__setattr__(self, name, check_option(name, value))
 
-    @field_validator("sample_rate", "center_hz", mode="before")
-    @classmethod
-    def _hertz(cls, value: Any) -> Any:
-        if isinstance(value, str):
-            try:
-                return float(value)
-            except ValueError:
-                return parse_hertz(value)
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        return {key.name: value for key in fields(self) if (value := getattr(self, key.name)) != key.default}
+
+
+def check_option(name: str, value: Any) -> Any:
+    """The value of an option, within its bounds. A frequency may be text with a unit."""
+    if name in IN_HERTZ and isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            value = parse_hertz(value)
+    if not isinstance(value, int | float):
         return value
+    if name in IN_HERTZ and not abs(value) < math.inf:
+        raise InputError("Input should be a finite number")
+    if name == "sample_rate" and value <= 0:
+        raise InputError("Input should be greater than 0")
+    if value < LEAST.get(name, value):
+        raise InputError(f"Input should be greater than or equal to {LEAST[name]}")
+    return float(value) if name in IN_HERTZ else value
 
 
 def option(name: str) -> str:

@@ -11,25 +11,35 @@ from sfftbench.contract import Samples
 from sfftbench.contract.errors import InputError
 from sfftbench.contract.samples import BLOCK
 
+from .gaps import ONLY_TONES
 from .options import ReadOptions, option
 from .quantities import as_hertz
 from .room import READ_A_PART, require_room
 
+SLOW_UNITS = {"d": 86400, "h": 3600, "min": 60}
+
 
 class Stated(NamedTuple):
-    """A frequency, and where it was found."""
+    """A frequency, where it was found, and the unit of the times that gave it, if the file states one."""
 
     hz: float
     origin: str
+    time_unit: str | None = None
 
     def __str__(self) -> str:
-        return f"{as_hertz(self.hz)} from {self.origin}"
+        units = SLOW_UNITS.items() if self.time_unit else ()
+        slow = (f"1 per {1 / (self.hz * s):.6g} {unit}" for unit, s in units if self.hz * s <= 1 + 1e-9)
+        return f"{next(slow, as_hertz(self.hz))} from {self.origin}"
 
 
 @dataclass(frozen=True)
 class Recording:
     """`samples` are in the file's own format, and mapped where that allows, so they may be more than memory
-    holds and need not be finite. `description` says in one line what was read.
+    holds and need not be finite: a gap is NaN. `description` says in one line what was read.
+
+    `jitter` is each sample's true time less its time on the grid, in steps, and 0 at a gap; None if the times
+    are on the grid as far as their digits tell. `time_unit` is "date" for dates, clocks and time spans, else
+    the unit that the header states for the times. Where it is None, `sample_rate` may count per any unit.
     """
 
     path: Path
@@ -38,6 +48,8 @@ class Recording:
     sample_rate: float | None
     center_hz: float | None
     description: str
+    jitter: NDArray[np.float64] | None = None
+    time_unit: str | None = None
 
     def checked(self) -> Samples:
         """The samples, for work that may need them all: they fit in memory as complex128, and are finite."""
@@ -66,15 +78,19 @@ class Recording:
         finite = np.isfinite(block)
         if not finite.all():
             index = int(finite.argmin())
-            raise InputError(
-                f"{self.path}: sample {self.offset + first + index} (counted from 0) is "
-                f"{'NaN' if np.isnan(block[index]) else 'infinite'}; mend it, or read around it with "
-                f"{option('offset')} and {option('length')}"
-            )
+            around = f"infinite; mend it, or read around it with {option('offset')} and {option('length')}"
+            fault = f"NaN; {ONLY_TONES}" if np.isnan(block[index]) else around
+            raise InputError(f"{self.path}: sample {self.offset + first + index} (counted from 0) is {fault}")
 
 
 def describe(
-    path: Path, samples: Samples, options: ReadOptions, what: str, rate: Stated | None, center: Stated | None
+    path: Path,
+    samples: Samples,
+    options: ReadOptions,
+    what: str,
+    rate: Stated | None,
+    center: Stated | None,
+    jitter: NDArray[np.float64] | None = None,
 ) -> Recording:
     """The recording, in which the options override the file. `what` names the format and the part read."""
     if options.sample_rate is not None:
@@ -90,4 +106,6 @@ def describe(
         parts.append(f"centre {center}" if center else "no centre")
     line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{path}: {'; '.join(parts)}")
     sample_rate, center_hz = (stated.hz if stated else None for stated in (rate, center))
-    return Recording(path, samples, options.offset, sample_rate, center_hz, line)
+    return Recording(
+        path, samples, options.offset, sample_rate, center_hz, line, jitter, rate.time_unit if rate else None
+    )

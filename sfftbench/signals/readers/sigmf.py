@@ -61,8 +61,16 @@ class _Segment(_Core):
     sample_count: int = Field(0, ge=0)
     header_bytes: int = Field(0, ge=0)
     frequency: float | None = Field(None, allow_inf_nan=False)
-    global_index: Any = None  # these two only warn, so a malformed one must not refuse the recording
+    global_index: Any = None  # the samples can be read without these two, so a malformed one is passed over
     datetime: Any = None
+
+    @property
+    def dropped(self) -> int:
+        """The samples of the original stream that are missing before this capture. The standard says that an
+        omitted `global_index` equals `sample_start`.
+        """
+        is_given = isinstance(self.global_index, int | float) and abs(self.global_index) < 2**64
+        return int(self.global_index) - self.sample_start if is_given else 0
 
 
 class _Metadata(BaseModel):
@@ -198,7 +206,9 @@ def _source(
         raise truncated(path, f"it does not hold a whole number of {recording.datatype} samples")
     ends = (note.sample_start + note.sample_count - recording.offset for note in metadata.annotations)
     if (described := max(ends, default=0)) > length:
-        raise truncated(path, f"its metadata describes {described} samples, but it holds {length}")
+        warn(
+            path, f"its metadata describes {described} samples, but it holds {length}, so it may be cut short"
+        )
 
     kind = f"SigMF {recording.datatype}"
     runs = [
@@ -217,7 +227,6 @@ def _source(
         return np.concatenate([run_at(a).read(channel, a, b - a) for a, b in pieces])
 
     count = window_length(path, length, options)
-    _warn_of_gap(path, metadata, options.offset, count)
     can_map = start is not None and len(cuts(options.offset, count)) == 2
     return dataclasses.replace(
         runs[0],
@@ -225,29 +234,37 @@ def _source(
         in_place=run_at(options.offset).in_place if can_map else None,
         rate=Stated(recording.sample_rate, "core:sample_rate") if recording.sample_rate else None,
         center=_center(path, tunings, options.offset, count),
+        lost={} if options.consecutive else dict(_lost(path, metadata, options.offset, count)),
     )
 
 
-def _warn_of_gap(path: Path, metadata: _Metadata, first: int, count: int) -> None:
-    """A receiver starts a new capture after it has dropped samples or paused."""
+def _lost(path: Path, metadata: _Metadata, first: int, count: int) -> Iterator[tuple[int, int]]:
+    """The captures within `count` samples from `first` on that follow dropped samples or a pause: where each
+    starts, and how many samples are missing before it.
+    """
     captures = sorted(metadata.captures, key=lambda capture: capture.sample_start)
     for before, after in itertools.pairwise(captures):
         start = after.sample_start - metadata.recording.offset
-        if first < start < first + count and _is_gap(before, after, metadata.recording.sample_rate):
-            mend = f"read one capture with {option('offset')} and {option('length')}"
-            warn(path, f"samples are missing before sample {start}, which smears the tones; {mend}")
-            return
+        if not first < start < first + count:
+            continue
+        if before.global_index is not None or after.global_index is not None:
+            missing = after.dropped - before.dropped
+        elif (missing := _pause(before, after, metadata.recording.sample_rate)) > 0:
+            warn(path, f"the gap before sample {start} is only as exact as core:datetime")
+        if missing > 0:
+            yield start, missing
+        elif missing:
+            warn(path, f"the capture at sample {start} begins before the last one ends, but is read after it")
 
 
-def _is_gap(before: _Segment, after: _Segment, rate: float | None) -> bool:
-    stored = after.sample_start - before.sample_start
-    if isinstance(before.global_index, int) and isinstance(after.global_index, int):
-        return after.global_index - before.global_index != stored
-    with suppress(ValidationError):
+def _pause(before: _Segment, after: _Segment, rate: float | None) -> int:
+    """The samples that the captures' times leave out, if that is more than a computer's clock may be off."""
+    with suppress(ValidationError, OverflowError):
         began, ended = map(TypeAdapter(AwareDatetime).validate_python, (before.datetime, after.datetime))
-        seconds = (ended - began).total_seconds()
-        return rate is not None and abs(seconds - stored / rate) > CLOCK_SECONDS + CLOCK_DRIFT * seconds
-    return False
+        seconds, stored = (ended - began).total_seconds(), after.sample_start - before.sample_start
+        if rate and abs(seconds - stored / rate) > CLOCK_SECONDS + CLOCK_DRIFT * seconds:
+            return round(seconds * rate) - stored
+    return 0
 
 
 def _center(path: Path, tunings: list[tuple[int, float]], first: int, count: int) -> Stated | None:

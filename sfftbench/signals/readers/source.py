@@ -1,9 +1,10 @@
 """What every binary format offers, and the work common to all: window, channels, mapping or loading."""
 
+import itertools
 import mmap
 import weakref
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from sfftbench.contract.errors import EXIT_BAD_INPUT, InputError, printable
 from sfftbench.contract.samples import BLOCK
 
 from . import _guard
+from .gaps import ONE_STRETCH, ONLY_TONES, require_half
 from .notices import warn
 from .options import ReadOptions, option
 from .recording import Recording, Stated, describe
@@ -28,6 +30,7 @@ MAX_MAPPED_N = 2**40
 class Source:
     """An opened file. `read(channel, first, count)` gives that many stored values of one channel, which
     `scale` and `zero` turn into samples. `in_place` has the same values, where they can be mapped.
+    `lost` counts the samples that are missing before some of the stored ones.
     """
 
     kind: str
@@ -40,6 +43,7 @@ class Source:
     in_place: StoredArray | None = None
     rate: Stated | None = None
     center: Stated | None = None
+    lost: Mapping[int, int] = field(default_factory=dict)
 
 
 def window_length(path: Path, available: int, options: ReadOptions) -> int:
@@ -83,16 +87,10 @@ def chosen_channels(path: Path, channels: int, is_complex: bool, options: ReadOp
     return [first, first + 1] if as_pair else [first]
 
 
-def select(path: Path, source: Source, options: ReadOptions) -> tuple[list[int], int]:
-    """The channels and the number of samples to read, after every check that reads no sample."""
+def read_source(path: Path, source: Source, options: ReadOptions, gaps: bool) -> Recording:
     count = window_length(path, source.length, options)
     channels = chosen_channels(path, source.channels, source.is_complex, options)
     require_count(path, count, MAX_MAPPED_N)
-    return channels, count
-
-
-def read_source(path: Path, source: Source, options: ReadOptions) -> Recording:
-    channels, count = select(path, source, options)
     array, mapping = None, None
     if source.in_place:
         try:
@@ -110,7 +108,23 @@ def read_source(path: Path, source: Source, options: ReadOptions) -> Recording:
     elif source.channels > 1:
         what += f", channel {channels[0]} of {source.channels}"
     samples = Samples(_as_complex(array), source.scale, source.zero, mapping)
+    if source.lost:
+        samples = _with_gaps(path, samples, source.lost, options.offset, gaps)
     return describe(path, samples, options, what, source.rate, source.center)
+
+
+def _with_gaps(path: Path, samples: Samples, lost: Mapping[int, int], offset: int, gaps: bool) -> Samples:
+    """The samples loaded as floats, since neither a file in place nor an integer can hold a NaN."""
+    place, total = f"{path}: samples are missing before sample {min(lost)}", samples.n + sum(lost.values())
+    if not gaps:
+        raise InputError(f"{place}; {ONLY_TONES}")
+    require_half(place, samples.n, total)
+    require_room(path, total, samples.dtype.itemsize, f"a record with gaps must be loaded, so {ONE_STRETCH}")
+    grid, shift = np.full(total, np.nan, samples.dtype), 0
+    for first, end in itertools.pairwise([0, *(start - offset for start in sorted(lost)), samples.n]):
+        shift += lost.get(first + offset, 0)
+        samples[first:end].read(out=grid[first + shift : end + shift])
+    return Samples(grid)
 
 
 def truncated(path: Path, evidence: str) -> InputError:

@@ -17,7 +17,7 @@ class Seekable(Protocol):
 @dataclass(frozen=True)
 class StoredArray:
     """Samples from byte `start` on, interleaved or one channel after another. `dtype` is that of one sample
-    of one channel, and has the shape (2,) for a pair of I and Q.
+    of one channel, and has the shape (2,) for a pair of I and Q. `padding` bytes follow each.
     """
 
     stream: Seekable
@@ -26,6 +26,7 @@ class StoredArray:
     length: int
     channels: int
     interleaved: bool = True
+    padding: int = 0
 
     def read(self, channel: int, first: int, count: int) -> NDArray[Any]:
         if self.interleaved:
@@ -36,7 +37,7 @@ class StoredArray:
         """A view of one channel, or of two neighbours as pairs, in a stream that is a file. Only the bytes
         that it spans are mapped, so a part of a file needs no more address space than it is long.
         """
-        size = self.dtype.itemsize
+        size = self.dtype.itemsize + self.padding
         step, across = (size * self.channels, size) if self.interleaved else (size, size * self.length)
         low = self.start + first * step + channels[0] * across
         high = low + (count - 1) * step + (len(channels) - 1) * across + size
@@ -50,6 +51,7 @@ class StoredArray:
         return np.ndarray((count, 2), part, mapping, low - base, strides), mapping
 
     def _values(self, first: int, count: int) -> NDArray[Any]:
-        self.stream.seek(self.start + first * self.dtype.itemsize)
-        data = self.stream.read(count * self.dtype.itemsize)
-        return np.frombuffer(data, self.dtype, len(data) // self.dtype.itemsize)
+        size = self.dtype.itemsize + self.padding
+        self.stream.seek(self.start + first * size)
+        data = self.stream.read(count * size)
+        return np.ndarray(len(data) // size, self.dtype, data, strides=(size,))

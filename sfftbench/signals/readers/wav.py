@@ -13,7 +13,6 @@ import numpy as np
 
 from sfftbench.contract.samples import INT24
 
-from .arrays import require_bytes
 from .notices import warn
 from .recording import Stated
 from .source import Source, truncated
@@ -29,6 +28,7 @@ SOX_UNKNOWN_SIZE = 0x7FFFF000
 SIZE_WRAPS = 2**32
 # Chunks that describe the samples are shorter than this.
 SHORT_BYTES = 2**12
+PROBES = 64  # stretches of a file that tell how its samples are aligned, though it may begin in silence
 CHUNK_NAME = re.compile(rb"[ -~]{4}")
 # Known to follow the samples, whatever size they claim: chunks, and tags that players append outside any.
 LATE_CHUNKS = re.compile(rb"LIST|id3 |ID3 |cue |smpl|bext|iXML|auxi")
@@ -79,14 +79,11 @@ class Wav:
     def source(self) -> Source | None:
         """The samples in place; None if they are compressed, or otherwise need libsndfile."""
         dtype = self._sample_type()
-        if (self._tag, self._bits, self._frame_bytes) == (PCM, 24, 4 * self._channels):
-            warn(
-                self._path, "its 24-bit samples take four bytes, whose layout must be guessed; save it again"
-            )
         if dtype is None or not self._rate:
             return None
         length = self._size // self._frame_bytes
-        stored = StoredArray(self._stream, self._start, dtype, length, self._channels)
+        padding = self._frame_bytes // self._channels - dtype.itemsize
+        stored = StoredArray(self._stream, self._start, dtype, length, self._channels, padding=padding)
         half = 2.0 ** (8 * dtype.itemsize - 1)
         return Source(
             f"WAV of {self._bits}-bit {'integers' if self._tag == PCM else 'floats'}",
@@ -102,12 +99,24 @@ class Wav:
 
     def _sample_type(self) -> np.dtype[Any] | None:
         size = -(-self._bits // 8)
+        if (self._tag, size, self._order) == (PCM, 3, "<") and self._frame_bytes == 4 * self._channels > 0:
+            return INT24 if self._is_low_aligned() else np.dtype("<i4")
         if not self._channels or self._frame_bytes != size * self._channels:
             return None
         if (self._tag, size, self._order) == (PCM, 3, "<"):
             return INT24
         code = SAMPLE_TYPES.get((self._tag, size))
         return np.dtype(self._order + code) if code else None
+
+    def _is_low_aligned(self) -> bool:
+        """Whether 24 bits fill the low bytes of their four, as arecord writes them. The standard has them in
+        the high ones, which leaves every lowest byte 0.
+        """
+        words = self._size // 4
+        firsts = range(0, words, max(SHORT_BYTES // 4, words // PROBES))
+        probes = (self._bytes(self._start + 4 * i, min(SHORT_BYTES, 4 * (words - i))) for i in firsts)
+        data = b"".join(probes)
+        return any(data[::4]) and set(data[3::4]) <= {0, 0xFF}
 
     def _center(self) -> Stated | None:
         auxi, hz = self._chunks.get(b"auxi", b""), 0
@@ -125,7 +134,12 @@ class Wav:
         frame = self._frame_bytes or 1
         if size + self._layout.counted in (*UNKNOWN_SIZES, SOX_UNKNOWN_SIZE // frame * frame):
             return self._size_before_late_chunks()
-        require_bytes(self._path, size, present)
+        if present < size:
+            promise = f"its header promises {size} bytes of samples, but {present} follow"
+            if present < frame:
+                raise truncated(self._path, promise)
+            warn(self._path, f"the file is truncated: {promise}; those are read")
+            return self._size_before_late_chunks()
         if self._is_end_of_samples(size):
             return size
         unwrapped = size + (present - size) // SIZE_WRAPS * SIZE_WRAPS

@@ -72,7 +72,7 @@ def answer(
     try:
         if "file" in signal:
             energy = _energy(signal["file"], question.read_options, signal.get("k"), budget, describe)
-            signal = {"k": energy.k, **signal, **question.read_options.model_dump(exclude_defaults=True)}
+            signal = {"k": energy.k, **signal, **question.read_options.given()}
             if not signal["k"]:
                 return _not_sparse(question, signal, energy, budget, out, announce)
         race = _race(_config(question, signal, budget), question, budget, out, announce)

@@ -1,4 +1,5 @@
 import struct
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -42,13 +43,37 @@ def test_whatever_libsndfile_writes_is_read_as_it_reads_it(tmp_path, kind, subty
     np.testing.assert_allclose(recording.whole(), expected[1500:, -1], 0, 1e-6 * (kind in ("OGG", "MP3")))
 
 
-@pytest.mark.parametrize("kind", ["W64", "RF64", "AIFF", "AU", "CAF", "FLAC"])
+@pytest.mark.parametrize("kind", ["AIFF", "AU", "CAF", "FLAC"])
 def test_cut_audio_is_refused(tmp_path, kind):
     noise = np.random.default_rng(0).uniform(-0.5, 0.5, 8 * N)
     soundfile.write(path := tmp_path / "x", noise, RATE, format=kind)
     path.write_bytes(path.read_bytes()[:-2000])
     with pytest.raises(InputError, match="truncated"):
         read(path, format="audio")
+
+
+@pytest.mark.parametrize("kind", ["WAV", "W64", "RF64"])
+def test_a_cut_wav_is_read_as_far_as_it_goes(tmp_path, caplog, kind):
+    soundfile.write(path := tmp_path / "x", X, RATE, format=kind)
+    path.write_bytes(path.read_bytes()[:-2001])
+    np.testing.assert_array_equal(read(path, channel=1).whole(), X[:-501, 1])
+    assert "truncated" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [lambda words: words, lambda words: words & 0xFFFFFF, lambda words: words << 8],
+    ids=["low, with the sign", "low, with zeros", "high"],
+)
+def test_24_bits_in_four_bytes(tmp_path, monkeypatch, pack):
+    words = np.random.default_rng(0).integers(-(2**23), 2**23, (N, 2), "i4")
+    words[: N // 2] = 0
+    layout = chunk(b"fmt ", struct.pack("<HHIIHH", 1, 2, RATE, 8 * RATE, 8, 24))
+    body = b"WAVE" + layout + chunk(b"data", pack(words).astype("<i4").tobytes())
+    (path := tmp_path / "x.wav").write_bytes(chunk(b"RIFF", body))
+    np.testing.assert_array_equal(read(path, iq=True).whole(), (words / 2**23).view(complex)[:, 0])
+    monkeypatch.setattr("mmap.mmap", Mock(side_effect=OSError(19, "No such device")))
+    np.testing.assert_array_equal(read(path, channel=1, offset=7).whole(), words[7:, 1] / 2**23)
 
 
 def test_cut_ogg_is_warned_of(tmp_path, caplog):

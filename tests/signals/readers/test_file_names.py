@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import soundfile
-from pydantic import ValidationError
 
 from sfftbench.signals.readers import ReadOptions, read_signal
 
@@ -50,5 +49,5 @@ def test_rates_may_have_units(text, hz):
 
 @pytest.mark.parametrize("text", ["2.4m", "2.4mhz", "fast", "-1k", "0", "1e999k", "48k Hz Hz"])
 def test_doubtful_rates_are_refused(text):
-    with pytest.raises(ValidationError):
+    with pytest.raises(ValueError, match=r"should be|write"):
         ReadOptions(sample_rate=text)

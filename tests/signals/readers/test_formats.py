@@ -14,7 +14,7 @@ import scipy.io.wavfile
 import soundfile
 
 from sfftbench.contract.errors import InputError
-from sfftbench.signals.readers import ReadOptions, read_signal, signal_length
+from sfftbench.signals.readers import ReadOptions, read_signal
 from support import synthesize
 
 N, RATE = 512, 8000
@@ -125,7 +125,6 @@ def test_every_format_gives_the_same_samples_and_tones(tmp_path, name):
     part = read(path, iq=iq, offset=37, length=200, sample_rate=1e6)
     np.testing.assert_array_equal(part.whole(), samples[37:237])
     assert part.sample_rate == 1e6
-    assert signal_length(path, ReadOptions(iq=iq, offset=12)) == N - 12
     with pytest.raises(InputError, match=r"only 500 after offset 12.*--length"):
         read(path, iq=iq, offset=12, length=501)
     with pytest.raises(InputError, match=r"past the end of its 512 samples.*--offset"):
@@ -138,36 +137,58 @@ def test_a_truncated_file_is_refused_even_if_the_part_asked_for_is_there(tmp_pat
     write(path := tmp_path / name)
     cut = path.with_suffix(".sigmf-data") if name.endswith("-meta") else path
     data = cut.read_bytes()
-    for size in (len(data) // 4 * 2 + 1, 21):
+    is_wav = name.lower().endswith(".wav")  # which is read as far as it goes
+    for size in (21,) if is_wav else (len(data) // 4 * 2 + 1, 21):
         cut.write_bytes(data[:size])
         with pytest.raises(InputError, match=rf"{path.stem}.*truncated"):
             read(path, iq=iq, length=1)
 
 
-def test_sigmf_cut_between_samples_is_told_from_its_annotations(tmp_path):
+def test_sigmf_cut_between_samples_is_told_from_its_annotations(tmp_path, caplog):
     annotation = {"core:sample_start": 500, "core:sample_count": 20}
     write_sigmf(path := tmp_path / "x.sigmf-meta", X, "cf64_le", annotations=[annotation])
-    with pytest.raises(InputError, match="describes 520 samples, but it holds 512"):
-        read(path)
+    np.testing.assert_array_equal(read(path).whole(), X)
+    assert "describes 520 samples, but it holds 512" in caplog.text
+
+
+def write_captures(path, key, values):
+    captures = [{"core:sample_start": 100 * i, f"core:{key}": value} for i, value in enumerate(values)]
+    captures = [{key: value for key, value in capture.items() if value is not None} for capture in captures]
+    write_sigmf(path, (PARTS * 2**15).astype("<i2"), "ci16_le", captures, annotations=None)
 
 
 @pytest.mark.parametrize(
-    ("key", "values", "is_gap"),
+    ("key", "values", "lost"),
     [
-        ("global_index", (7, 107), False),
-        ("global_index", (7, 900), True),
-        ("datetime", ("2031-04-05T10:00:00Z", "2031-04-05T10:00:00.5Z"), False),
-        ("datetime", ("2031-04-05T10:00:00Z", "2031-04-05T10:10:00Z"), True),
-        ("datetime", ("noon", "later"), False),
+        ("global_index", (7, 107), 0),
+        ("global_index", (7, 157), 50),
+        ("global_index", (None, 130), 30),
+        ("global_index", (None, 100), 0),
+        ("global_index", ("first", None), 0),
+        ("datetime", ("2031-04-05T10:00:00Z", "2031-04-05T10:00:00.5Z"), 0),
+        ("datetime", ("noon", "later"), 0),
     ],
 )
-def test_sigmf_samples_lost_between_captures_are_warned_of(tmp_path, caplog, key, values, is_gap):
-    captures = [{"core:sample_start": 100 * i, f"core:{key}": value} for i, value in enumerate(values)]
-    write_sigmf(path := tmp_path / "x.sigmf-meta", X, "cf64_le", captures, annotations=None)
-    read(path, offset=100)
+def test_sigmf_samples_lost_between_captures_are_gaps(tmp_path, caplog, key, values, lost):
+    write_captures(path := tmp_path / "x.sigmf-meta", key, values)
+    samples = read_signal(path, ReadOptions(offset=10), gaps=True).samples.read()
+    np.testing.assert_array_equal(samples, np.r_[X[10:100], np.full(lost, np.nan), X[100:]])
+    np.testing.assert_array_equal(read(path, offset=100).whole(), X[100:])
+    np.testing.assert_array_equal(read(path, consecutive=True).whole(), X)
     assert not caplog.text
-    read(path)
-    assert ("missing before sample 100" in caplog.text) == is_gap
+    if lost:
+        with pytest.raises(InputError, match=r"missing before sample 100.*sfftbench tones"):
+            read(path)
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [("global_index", (0, 2**60)), ("datetime", ("2031-04-05T10:00:00Z", "2031-04-05T10:10:00Z"))],
+)
+def test_sigmf_captures_far_apart_are_refused(tmp_path, key, values):
+    write_captures(path := tmp_path / "x.sigmf-meta", key, values)
+    with pytest.raises(InputError, match=r"missing before sample 100.*over half"):
+        read_signal(path, ReadOptions(), gaps=True)
 
 
 def test_sigmf_headers_between_captures_are_skipped(tmp_path):

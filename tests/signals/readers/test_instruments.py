@@ -210,10 +210,10 @@ def test_rounded_times_give_the_rate_and_still_show_a_gap(read, rate, first, los
 @pytest.mark.parametrize("text", [dated("{t:%Y-%m-%d %H:%M},{a}"), rows("{ms:.2f},{a}")])
 def test_a_lost_or_repeated_row_is_named(read, text):
     lines = ["Time,Level\n", *text.splitlines(keepends=True)]
-    for damaged in (lines[:31] + lines[32:], lines[:31] + lines[30:]):
-        with pytest.raises(InputError, match=r"line 32: the time goes.*--sample-rate"):
+    for damaged, mend in (lines[:31] + lines[32:], "sfftbench tones"), (lines[:31] + lines[30:], "Lomb"):
+        with pytest.raises(InputError, match=rf"line 32: the time goes.*{mend}"):
             read("".join(damaged))
-        assert read("".join(damaged), sample_rate=1).samples.n == len(damaged) - 1
+        assert read("".join(damaged), consecutive=True).samples.n == len(damaged) - 1
 
 
 def test_names_and_units_in_comments(read):
@@ -234,10 +234,8 @@ def test_doubts_are_warned_of(read, caplog):
         is None
     )
     assert "day from month" in caplog.text
-    read("index,x\n" + rows("{t},{a}", np.r_[:30, 35:65]))
-    assert "line 32: the counter skips" in caplog.text
-    read("t,x\n" + rows("{t},{a}", np.r_[0:300:10, 300:690:13]))
-    assert "stray" in caplog.text
+    read("index,x\n" + rows("{t},{a}", np.r_[:30, 5:35]))
+    assert "line 32: the counter goes from 29 to 5" in caplog.text
     assert read("Sample rate: 1 kHz\nt,x\n" + rows("{t:.5f},{a}")).sample_rate == RATE
     assert "though the file states 1 kHz" in caplog.text
 

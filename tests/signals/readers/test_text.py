@@ -122,7 +122,7 @@ def test_files_as_programs_and_people_save_them(read, text, samples, rate):
         ("left,right\n1.5,2\n", "--columns", {"iq": True}, [1.5 + 2j]),
         ("Mag,Phase\n1.5,2\n", r"--columns.*0 \(Mag\)", {"columns": "mag"}, [1.5]),
         ("".join(f"{t / 10} 7\n" for t in range(9)), "may be the time", {"columns": "1"}, [7] * 9),
-        ("t;x\n0;1\n2;2\n4;3\n8;4\n", "line 5.*--sample-rate", {"sample_rate": 1}, [1, 2, 3, 4]),
+        ("t;x\n0;1\n2;2\n4;3\n8;4\n", "line 5.*a gap", {"length": 3}, [1, 2, 3]),
         ("rate,8000\n1.5,2\n3,4\n", "line 1.*--skip-lines", {"skip_lines": 1}, [1.5 + 2j, 3 + 4j]),
         ("1:2\n3:4\n", "--delimiter", {"delimiter": ":"}, [1 + 2j, 3 + 4j]),
         ("а;б;в\n1;2;3\n".encode("cp1251"), "--columns", {"columns": "б", "encoding": "cp1251"}, [2]),

@@ -1,106 +1,115 @@
-"""The columns that tell each row's time, and the rate that follows from them."""
+"""The columns that tell each row's time, and the grid and the rate that follow from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sfftbench.contract.errors import InputError
-
 from ..notices import warn
 from ..options import option
 from ..recording import Stated
-from .stamps import Stamp, parse_stamp, readings
-from .timing import ROUNDED_VALUES, Spacing, Times, Uneven, spacing
+from .stamps import DAY, Stamp, parse_stamp, readings, without_daylight_saving
+from .timing import ROUNDED_VALUES, Grid, Times, Uneven, fit_grid
 
 # Seconds since 1970 from 2001 to 2096. A time that counts from 1970 tells its unit by its size.
 EPOCH = (1e9, 4e9)
 EPOCH_UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 MOST_SECONDS = 1e11  # 3000 years
 AGREEMENT = 0.01  # of a stated rate with that of the times, which a logger may keep only roughly
-STRAY_STEPS = 2  # times further than this from even spacing smear a tone visibly
+RESOLUTIONS = (DAY, 60, *10.0 ** -np.arange(7))  # that dates and clocks are printed to, in seconds
 
 
 @dataclass(frozen=True)
 class Clock:
     """A column of numbers in units of `seconds`, or columns whose cells make a date as `template` joins them.
 
-    `is_assumed` says that the file names no unit, and `seconds` is a guess.
+    `unit` is the one that the file states; without it `seconds` is a guess. A counter is a clock that gives
+    no rate. `is_local` says that dates name no zone, so they may follow daylight saving.
     """
 
     columns: list[int]
     label: str
     seconds: float | None = None
-    is_assumed: bool = False
+    unit: str | None = None
     template: str | None = None
+    is_counter: bool = False
+    is_local: bool = False
+
+    def text(self, cells: Sequence[str]) -> str:
+        assert self.template
+        return self.template.format(*("".join(cells[i : i + 1]) for i in self.columns)).strip()
 
     def stamp(self, cells: Sequence[str]) -> Stamp | None:
-        assert self.template
-        return parse_stamp(self.template.format(*("".join(cells[i : i + 1]) for i in self.columns)).strip())
+        return parse_stamp(self.text(cells))
 
-    def rate(
-        self, path: Path, times: Times, lines: NDArray[np.int64], stated: Stated | None
-    ) -> Stated | None:
-        """The rate of the rows on these lines. That which the file `stated` counts where they allow it."""
-        if len(times) < 2:
-            return stated
-        seconds, is_assumed = self.seconds, self.is_assumed
-        try:
-            found = self._spacing_of_stamps(path, times, lines) if self.template else spacing(times)
-        except Uneven as uneven:
-            raise self._gap(path, times, lines, uneven.row) from None
-        if found is None:
-            return stated
-        if found.stray > STRAY_STEPS:
-            warn(
-                path,
-                f"the times stray up to {found.stray:.3g} steps from even spacing, but are taken as even",
+    def step_to(self, times: Times, row: int) -> str:
+        """Words for the step to a row."""
+        if not np.isfinite(times[row]).all():
+            return (
+                f"this is not a date or a time, in {self.label}"
+                if self.template
+                else f"{self.label} holds no number"
             )
-        if is_assumed:
-            since_1970 = (unit for unit in EPOCH_UNITS if EPOCH[0] <= times[0] * unit < EPOCH[1])
-            is_count = found.step == 1 or times[0] > MOST_SECONDS  # of the rows, or of unknown ticks
-            seconds = next(since_1970, None if is_count else seconds)
-        hz = found.rate(seconds) if seconds else None
-        if hz is None:
-            return stated
-        if stated:
-            ratio = stated.hz / hz
-            if abs(ratio - 1) <= 2 * found.doubt:
-                return stated
-            if is_assumed and any(abs(ratio * unit - 1) < AGREEMENT for unit in list(EPOCH_UNITS)[1:]):
-                return stated  # which tells the unit of the times
-            if abs(ratio - 1) > AGREEMENT:
-                warn(path, f"the rate of {self.label} is used, though the file states {stated}")
-        return Stated(hz, f"{self.label}, taken as {EPOCH_UNITS[seconds or 1]}" if is_assumed else self.label)
+        pair = times[max(row, 1) - 1 :][:2]
+        before, after = (Stamp(*time) if self.template else f"{time:.15g}" for time in pair)
+        return f"the {'counter' if self.is_counter else 'time'} goes from {before} to {after}"
 
-    def _spacing_of_stamps(self, path: Path, stamps: Times, lines: NDArray[np.int64]) -> Spacing | None:
-        even, furthest, changed = [], None, list[int]()
-        for times, changes in readings(stamps):
-            steps = np.diff(times)
+    def grid(self, path: Path, times: Times) -> Grid | None:
+        """Raises `Uneven`. None if the rows are too few, or their dates too coarse, to show a step."""
+        if len(times) < 2:
+            return None
+        if not self.template:
+            return fit_grid(times, 0.0 if self.is_counter else None)
+        grids, furthest = [], 0
+        for reading in readings(times):
+            seconds, remark = without_daylight_saving(reading) if self.is_local else (reading.seconds, None)
+            steps = np.diff(seconds)
             if steps.min() == 0 and np.count_nonzero(steps) < ROUNDED_VALUES - 1 < np.sum(steps == 0):
                 return None  # such as the day of the measurement, on every row
             try:
-                even.append(spacing(times, resolution=np.abs(steps[steps != 0]).min(initial=np.ptp(times))))
-                changed += changes
+                grid = fit_grid(seconds, _resolution(steps))
+                grids.append(replace(grid, remark=remark or grid.remark))
             except Uneven as uneven:
-                furthest = max(furthest or 0, uneven.row)
-        if furthest and not even:
+                furthest = max(furthest, uneven.row)
+        if not grids:
             raise Uneven(furthest)
-        if len({found.step for found in even}) == 1:
-            if changed:
-                warn(path, "the clock jumps an hour, which is taken as daylight saving", lines[changed[0]])
-            return even[0]
-        warn(path, f"the dates do not tell day from month, so give {option('sample_rate')}")
-        return None
+        best = min(grids, key=lambda grid: grid.slots[-1])
+        if any(grid.slots[-1] == best.slots[-1] and grid.step != best.step for grid in grids):
+            warn(path, f"the dates do not tell day from month, so give {option('sample_rate')}")
+            return replace(best, step=np.nan, jitter=None)
+        return best
 
-    def _gap(self, path: Path, times: Times, lines: NDArray[np.int64], row: int) -> InputError:
-        before, after = (
-            Stamp(*time) if self.template else f"{time:.15g}" for time in times[row - 1 : row + 1]
-        )
-        return InputError(
-            f"{path}, line {lines[row]}: the time goes from {before} to {after}, but must rise in even "
-            f"steps; mend the rows, read the {row} before it with {option('length')}, or have the time "
-            f"ignored by giving {option('sample_rate')}"
-        )
+    def rate(self, path: Path, times: Times, grid: Grid, stated: Stated | None) -> tuple[Stated | None, Grid]:
+        """The rate, and the grid at just that rate. The `stated` one counts if the times agree."""
+        seconds = self.seconds
+        if not (self.unit or self.is_counter):
+            since_1970 = (unit for unit in EPOCH_UNITS if EPOCH[0] <= times[0] * unit < EPOCH[1])
+            is_count = grid.step == 1 or times[0] > MOST_SECONDS  # of the rows, or of unknown ticks
+            seconds = next(since_1970, None if is_count else seconds)
+        if not seconds or (hz := grid.rate(seconds)) is None:
+            return stated, grid
+        origin = self.label if self.unit else f"{self.label}, taken as {EPOCH_UNITS[seconds]}"
+        if stated:
+            ratio = stated.hz / hz
+            if abs(ratio - 1) <= (2 * grid.doubt if grid.jitter is None else 0):
+                hz, origin = stated.hz, stated.origin
+            elif not self.unit and any(abs(ratio * unit - 1) < AGREEMENT for unit in list(EPOCH_UNITS)[1:]):
+                return stated, grid  # which tells the unit of the times
+            elif abs(ratio - 1) > AGREEMENT:
+                warn(path, f"the rate of {self.label} is used, though the file states {stated}")
+        return Stated(hz, origin, self.unit), grid.with_step(1 / (hz * seconds))
+
+
+def _resolution(steps: NDArray[np.float64]) -> float:
+    """The unit that stamps are rounded to. Dates that all differ are exact: a day left out is a gap."""
+    units = (
+        unit
+        for unit in RESOLUTIONS
+        if np.abs(steps / unit - np.round(steps / unit)).max() < 1e-3 * min(1, 1 / unit)
+    )
+    unit = float(next(units, 0))
+    if steps.min() == 0:
+        return max(unit, steps[steps > 0].min(initial=np.inf) if steps.any() else 0)
+    return 0.0 if unit == DAY else unit

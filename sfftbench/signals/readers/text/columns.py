@@ -1,7 +1,6 @@
 """Which columns of a text file hold the samples, and which one the time."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from sfftbench.contract.errors import InputError
@@ -17,38 +16,26 @@ from .settings import COMPLEX_SIGNAL, DECIBELS, SEVERAL_CHANNELS, TWO_NAMED_CHAN
 from .table import EMPTY, Table, listing
 from .timing import RAMP_ROWS
 
-
-@dataclass(frozen=True)
-class Columns:
-    """`values` is one column of samples, or their real and imaginary parts."""
-
-    values: list[int]
-    clock: Clock | None
-    counter: int | None
-
-    @property
-    def numeric(self) -> list[int]:
-        """The columns to read as numbers: the values, then any time or counter."""
-        if self.clock:
-            return self.values + ([] if self.clock.template else self.clock.columns)
-        return self.values + ([] if self.counter is None else [self.counter])
+SURE_ROWS = 100  # no real part rises evenly over this many rows, and never falls back, unless it is a time
 
 
-def choose_columns(path: Path, table: Table, roles: Roles, options: ReadOptions, has_rate: bool) -> Columns:
-    """`has_rate` says that the file's settings state one."""
+def choose_columns(
+    path: Path, table: Table, roles: Roles, options: ReadOptions, has_rate: bool
+) -> tuple[list[int], Clock | None]:
+    """The column of the samples, or those of their two parts; and the best of the clocks and the counters.
+    `has_rate` says that the file's settings state one.
+    """
     if options.columns is not None:
         values = _named_columns(path, table, options)
     else:
         values = _channels(path, table, roles, options, has_rate)
     if any(DECIBELS.search(line.text) for line in table.above):
         warn(path, "the values are said to be in dB, which loses their signs; export them as linear")
-    clock = roles.clock()
-    if clock and set(clock.columns) & set(values):
-        clock = None
+    clock = next((clock for clock in roles.clocks() if not set(clock.columns) & set(values)), None)
     if clock and options.sample_rate is None:
         require_one_series(path, table, roles, clock, values)
     warn_of_numbered_header(path, table, roles)
-    return Columns(values, clock, next((i for i in roles.having("counter") if i not in values), None))
+    return values, clock
 
 
 def _channels(path: Path, table: Table, roles: Roles, options: ReadOptions, has_rate: bool) -> list[int]:
@@ -116,7 +103,8 @@ def _bare_pair(
         if roles.rises(column) or (column.counts and len(column.kinds) >= RAMP_ROWS)
     ]
     if len(axes) == 1:
-        if len(roles.having("channel")) == 1 and (has_rate or table.filled > 2):
+        is_time = axes[0] == pair[0] and roles.of[axes[0]] == "time" and len(table.rows) >= SURE_ROWS
+        if len(roles.having("channel")) == 1 and (has_rate or table.filled > 2 or is_time):
             return None
         part = "real" if axes[0] == pair[0] else "imaginary"
         raise _ask(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .dialect import SPACE, Dialect
 from .lines import RULE, Line
-from .names import hint, is_unit, seconds_per_unit, starts_with_calendar
+from .names import TimeUnit, hint, is_unit, starts_with_calendar, stated_unit
 from .settings import SEVERAL_CHANNELS, is_setting
 from .stamps import parse_stamp
 
@@ -34,9 +34,8 @@ class Heading:
         return f"{self.name} {self.unit}".strip()
 
     @property
-    def seconds(self) -> float | None:
-        """Its unit, if that is one of time."""
-        return seconds_per_unit(self.unit) or seconds_per_unit(self.name)
+    def time_unit(self) -> TimeUnit | None:
+        return stated_unit(self.unit) or stated_unit(self.name)
 
 
 def is_numbered(cells: Sequence[str]) -> bool:
@@ -77,7 +76,7 @@ def find_headings(above: Sequence[Line], dialect: Dialect, width: int) -> list[H
     if all(map(starts_with_calendar, headers)):  # `YY MM DD` over `yr mo dy`
         chosen = len(headers) - 1
     below = headers[:chosen][::-1]
-    units = next((row for row in below if any(map(seconds_per_unit, row))), below[0] if below else [])
+    units = next((row for row in below if any(map(stated_unit, row))), below[0] if below else [])
     return [Heading(name, "".join(units[i : i + 1])) for i, name in enumerate(headers[chosen])]
 
 

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Generator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,8 +32,9 @@ class Line(NamedTuple):
     is_comment: bool = False
 
 
-def read_lines(path: Path, options: ReadOptions) -> Generator[Line, None, None]:
-    """Each line that is not blank. A comment comes without its marker."""
+@contextmanager
+def open_text(path: Path, options: ReadOptions, first_line: int) -> Iterator[io.TextIOWrapper]:
+    """The text from that line on, counted from 1."""
     with path.open("rb") as stream:
         head = stream.read(HEAD_BYTES)
         known = known_encoding(head, path, options.encoding)
@@ -44,12 +46,13 @@ def read_lines(path: Path, options: ReadOptions) -> Generator[Line, None, None]:
         stream.seek(0)
         # A byte that does not decode cannot pass for a digit, so it is reported where it matters.
         lines = io.TextIOWrapper(stream, known or "utf-8", "replace" if known else "surrogateescape")
-        for number, text in enumerate(lines, 1):
-            if number > options.skip_lines and (line := _classify(number, text)):
-                yield line
+        for _ in zip(range(first_line - 1), lines, strict=False):
+            pass
+        yield lines
 
 
-def _classify(number: int, text: str) -> Line | None:
+def classify(number: int, text: str) -> Line | None:
+    """None for a blank line. A comment comes without its marker."""
     if not text.isascii() or "\x1a" in text:
         if UNDECODED.search(text):
             text = text.encode("utf-8", "surrogateescape").decode(LEGACY, "replace")

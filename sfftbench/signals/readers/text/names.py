@@ -2,29 +2,35 @@
 
 import re
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Hint = Literal["time", "index", "real", "imag", "channel"]
 
 # Each pattern is matched against every word of a name, or with ^ against the whole of it.
 HINTS: dict[Hint, str] = {
     "time": r"\b(time|times|timestamp|datetime|zeit|temps|tiempo|tempo|tijd|время)\b"
-    r"|^(t|date|secs?|seconds?|ms|(milli|micro|nano)seconds?|millis|micros|elapsed)\b|^x (axis|value)\b",
+    r"|^(t|date|secs?|seconds?|ms|(milli|micro|nano)seconds?|millis|micros|elapsed|[bhm]?jd)\b"
+    r"|^x (axis|value)\b",
     "imag": r"\b(im|imag\w*|quadrature)\b|\bq$|^q\b",
     "real": r"\b(re|real|realteil|r[ée]el(le)?|in ?phase)\b|\bi$|^i\b",
     "index": r"^(index|idx|n|k|no|nr|id|row|samples?|unnamed|sequence|seq|counter)\b",
     "channel": r"\b(left|right|ch|chan|channel|kanal|volts?|voltage|phase|angle|arg)\b",
 }
-SECONDS = {
-    r"s|secs?|seconds?|sekunden?": 1.0,
-    r"ms|msecs?|millis|millisec(ond)?s?|мс": 1e-3,
-    r"[uµμ](s|secs?)|micros|microsec(ond)?s?|мкс": 1e-6,
-    r"ns|nsecs?|nanos|nanosec(ond)?s?": 1e-9,
-    r"ps": 1e-12,
-    r"min|minutes?": 60.0,
-    r"h|hours?": 3600.0,
-    r"days?": 86400.0,
+# Each unit of time: its spellings, and its seconds. A Julian date counts days.
+TIME_UNITS = {
+    "s": (r"s|secs?|seconds?|sekunden?", 1.0),
+    "ms": (r"ms|msecs?|millis|millisec(ond)?s?|мс", 1e-3),
+    "us": (r"[uµμ](s|secs?)|micros|microsec(ond)?s?|мкс", 1e-6),
+    "ns": (r"ns|nsecs?|nanos|nanosec(ond)?s?", 1e-9),
+    "ps": (r"ps", 1e-12),
+    "min": (r"mins?|minutes?", 60.0),
+    "h": (r"h|hrs?|hours?", 3600.0),
+    "d": (r"d|days?|[bhm]?jd|b[kt]jd", 86400.0),
+    "wk": (r"weeks?", 7 * 86400.0),
+    "yr": (r"yrs?|years?", 365.25 * 86400),
 }
+# What a time is counted within or from, as in `seconds of day` and `ms since last hour`, is not its unit.
+REFERENCE = re.compile(r"\b(?:of|since|from|after|before|per|at) (?:(?:the|last|start of) )*\w+")
 # A unit's multiple, as in `time (10 us)`, `t / 1e-3 s` or `time (×10^-3 s)`.
 MULTIPLE = re.compile(
     r"(?:^|[(\[/])\s*[x×*]?\s*(\d+(?:[.,]\d+)?(?:e[+-]?\d\d?)?) ?[^\W\d]+\W*$", re.IGNORECASE
@@ -41,7 +47,17 @@ CALENDAR = (
     r"ss?|sec|second",
 )
 CAMEL_CASE = re.compile(r"(?<=[A-Za-z])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z])")  # IData, TimeUS; but not mS
-UNIT = re.compile(r"[(\[].*[)\]]|-*|[munkµ]?[vaw]|volts?|amperes?|amps?|watts?|sequence|" + "|".join(SECONDS))
+UNIT = re.compile(
+    r"[(\[].*[)\]]|-*|[munkµ]?[vaw]|volts?|amperes?|amps?|watts?|sequence|"
+    + "|".join(spellings for spellings, _ in TIME_UNITS.values())
+)
+
+
+class TimeUnit(NamedTuple):
+    """A key of `TIME_UNITS`, and the seconds in one count, which may be a multiple of that unit."""
+
+    name: str
+    seconds: float
 
 
 def hint(name: str) -> Hint | None:
@@ -50,21 +66,31 @@ def hint(name: str) -> Hint | None:
 
 
 def starts_with_calendar(names: Sequence[str]) -> bool:
-    return len(names) > 3 and all(map(re.fullmatch, CALENDAR[:3], map(str.lower, names)))
+    return len(names) > 2 and all(map(re.fullmatch, CALENDAR[:2], map(str.lower, names)))
 
 
-def seconds_of(unit: str) -> float | None:
-    return next(
-        (seconds for pattern, seconds in SECONDS.items() if re.fullmatch(pattern, unit.lower())), None
+def time_unit(word: str) -> TimeUnit | None:
+    units = (
+        TimeUnit(name, s)
+        for name, (spellings, s) in TIME_UNITS.items()
+        if re.fullmatch(spellings, word.lower())
     )
+    return next(units, None)
 
 
-def seconds_per_unit(name: str) -> float | None:
-    """The unit in a time column's name, such as `time (ms)` or `t_us`; None if it has no known one."""
-    words = _words(re.sub(r"/\s*\w+\W*$", "", name) if re.search(r"[(\[].*/", name) else name)  # not m/s
-    seconds = next(filter(None, map(seconds_of, reversed(words))), None)
-    multiple = MULTIPLE.search(name.replace("10^", "1e"))
-    return seconds * float(multiple[1].replace(",", ".")) if seconds and multiple else seconds
+def stated_unit(name: str) -> TimeUnit | None:
+    """The unit of time that a header states: in brackets, as in `time (ms)`, or else as a word of the name,
+    as in `t_us`. None if it states none that is known, or several.
+    """
+    for part in (*re.findall(r"[(\[]([^)\]]*)", name), re.sub(r"[(\[][^)\]]*", "", name)):
+        if not re.search(r"/\s*\w+\W*$", part) or not re.search(r"[(\[].*/", name):  # not m/s
+            units = set(filter(None, map(time_unit, REFERENCE.sub("", " ".join(_words(part))).split())))
+            if len(units) == 1 and name.lower() != "d":  # which alone is a distance
+                unit, multiple = units.pop(), MULTIPLE.search(name.replace("10^", "1e"))
+                return unit._replace(
+                    seconds=unit.seconds * float(multiple[1].replace(",", ".") if multiple else 1)
+                )
+    return None
 
 
 def is_unit(cell: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .clock import EPOCH, Clock
 from .dialect import Dialect
-from .names import CALENDAR, Hint, hint, is_bare, seconds_per_unit
+from .names import CALENDAR, Hint, hint, is_bare, stated_unit
 from .settings import is_setting
 from .stamps import COMPACT
 from .table import EMPTY, NUMBER, STAMP, TEXT, Table, kind_of
@@ -94,7 +94,7 @@ class Roles:
         is_unnamed_among_named = not str(heading) and any(map(str, self._table.headings))
         if column.counts and (column.hint in ("index", "real") or is_unnamed_among_named):
             return "counter"
-        if heading.seconds and self.rises(column):
+        if heading.time_unit and self.rises(column):
             return "time"
         if column.hint not in (None, "index") or not self.rises(column):
             return "channel"
@@ -126,6 +126,8 @@ class Roles:
 
         for column in self.columns:
             date = [column.index] if column.has_stamps else named(column.index, CALENDAR[:3])
+            if len(date) == 2 and set(self.columns[date[1]].numbers) <= set(range(1, 13)):
+                return date  # a year and a month
             if column.has_stamps or len(date) == 3:
                 clock = [other.index for other in self.columns[date[-1] + 1 :] if other.has_stamps][:1]
                 return date + (clock or named(date[-1] + 1, CALENDAR[3:]))
@@ -139,35 +141,39 @@ class Roles:
                 break
             parts.append(column.numbers.real)
             times = list(zip(*parts, strict=True))
-            if len(parts) >= 3 and len(times) >= RAMP_ROWS and times == sorted(set(times)):
+            if len(parts) >= 2 and len(times) >= RAMP_ROWS and times == sorted(set(times)):
                 return list(range(len(parts)))
         return []
 
-    def clock(self) -> Clock | None:
-        """The best of the time columns: one with a unit, else dates, else any."""
+    def clocks(self) -> list[Clock]:
+        """The best first: a time with a unit, dates, any other time, a counter."""
         numeric = [
             i for i in self.having("time") if i not in self._calendar and not self.columns[i].has_stamps
         ]
         clocks = [self._numeric_clock(self.columns[i]) for i in numeric]
-        with_unit = [clock for clock in clocks if clock.seconds and not clock.is_assumed]
-        return next(iter(with_unit + self._calendar_clocks() + clocks), None)
+        counters = [Clock([i], self._table.naming([i]), is_counter=True) for i in self.having("counter")]
+        # A column of years or days beside dates repeats its values.
+        best = [
+            clock for clock in clocks if clock.unit and np.diff(self.columns[clock.columns[0]].numbers).all()
+        ]
+        return best + self._calendar_clocks() + sorted(clocks, key=lambda clock: not clock.unit) + counters
 
     def _numeric_clock(self, column: Column) -> Clock:
         heading, label = self._table.headings[column.index], self._table.naming([column.index])
-        if heading.seconds:
-            return Clock([column.index], label, heading.seconds)
+        if unit := heading.time_unit:
+            return Clock([column.index], label, unit.seconds, unit.name)
         # Without a unit, a time is in seconds; but whole numbers not named a time may count anything.
         is_time = is_bare(heading.name) and (column.hint == "time" or (column.numbers.real % 1).any())
         has_no_unit = not re.search(r"\w", heading.unit)
-        return Clock([column.index], label, 1.0 if is_time and has_no_unit else None, is_assumed=True)
+        return Clock([column.index], label, 1.0 if is_time and has_no_unit else None)
 
     def _calendar_clocks(self) -> list[Clock]:
         """The ways to join the calendar's columns that give dates: all of them, or else only the date."""
         if not self._calendar:
             return []
-        date = 1 if self.columns[self._calendar[0]].has_stamps else 3
+        date = 1 if self.columns[self._calendar[0]].has_stamps else min(3, len(self._calendar))
         rest = self._calendar[date:]
-        day = "-".join(["{}"] * date)
+        day = "-".join(["{}"] * date) + "-1" * (date == 2)
         hour = (
             "{}:00"
             if len(rest) == 1 and not self.columns[rest[0]].has_stamps
@@ -176,11 +182,13 @@ class Roles:
         ways = [(self._calendar, f"{day} {hour}"), (self._calendar[:date], day)]
         if len(self._calendar) == 2:  # the clock may stand before the date
             ways.insert(1, (self._calendar[::-1], "{} {}"))
-        clocks = [
-            Clock(columns, self._table.naming(sorted(columns)), 1.0, template=way) for columns, way in ways
-        ]
-        rows = self._table.rows
-        return [clock for clock in clocks if sum(bool(clock.stamp(row)) for row in rows) >= MOST * len(rows)]
+        clocks = []
+        for columns, way in ways:
+            clock = Clock(columns, self._table.naming(sorted(columns)), 1.0, "date", way)
+            stamps = list(filter(None, map(clock.stamp, self._table.rows)))
+            if len(stamps) >= MOST * len(self._table.rows):
+                clocks.append(replace(clock, is_local=not stamps[0].has_zone))
+        return clocks
 
 
 def _column(table: Table, dialect: Dialect, index: int) -> Column:
@@ -188,10 +196,12 @@ def _column(table: Table, dialect: Dialect, index: int) -> Column:
     numbers = np.array([value for cell in cells if (value := dialect.number(cell)) is not None], complex)
     # Only the first column's unit tells its role, as in `X` over `Second`: any other may measure a delay.
     found = hint(heading.name) or (hint(heading.unit) if index == 0 else None)
-    if found is None and index == 0 and seconds_per_unit(heading.unit):
+    if found is None and index == 0 and stated_unit(heading.unit):
         found = "time"
     finite = numbers[np.isfinite(numbers)]
     kinds = "".join(kind_of(cell, dialect) for cell in cells)
-    if found == "time" and len(table.headings) > 1 and all(map(COMPACT.fullmatch, cells)):
+    # Digits alone are a date if the column is named so, or if many in a row are dates in order.
+    is_ordered = len(set(cells)) >= RAMP_ROWS and cells == sorted(cells) and index < table.filled - 1
+    if (found == "time" or is_ordered) and len(table.headings) > 1 and all(map(COMPACT.fullmatch, cells)):
         kinds = STAMP * len(cells)
     return Column(index, found, kinds, finite if finite.size else numbers)

@@ -1,121 +1,172 @@
-"""Rows of text to numbers: in bulk where they are plain, else cell by cell, which finds what is wrong."""
+"""Rows of text to numbers: by PyArrow where they are plain, else cell by cell, which finds what is wrong."""
 
 import cmath
-from collections.abc import Sequence
-from dataclasses import dataclass
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sfftbench.contract.errors import InputError
 
+from ..gaps import ONLY_TONES
 from ..options import option
 from .clock import Clock
-from .dialect import SPACE, SWAP_MARKS, Dialect
-from .lines import Line
-from .table import MISSING, NUMBER, STAMP, Table, kind_of
+from .dialect import Dialect
+from .lines import Line, classify
+from .table import MISSING, Table
 
+BLOCK_CHARACTERS = 2**21
+BULK_CHARACTERS = 2**16  # fewer are parsed cell by cell in the time that importing PyArrow takes
 # A bad row this close to the first may be part of a title that holds numbers.
 TITLE_LINES = 20
 # What instruments that speak SCPI write for infinity and for NaN.
 OVER_RANGE = (9.9e37, 9.91e37)
 
 
+class Rows(NamedTuple):
+    """Each row's line, its sample, whether its cells for that are all empty, and its time as a number or as
+    a `Stamp`. A sample is NaN at a gap and infinite at a fault. A time that cannot be read is NaN.
+    """
+
+    lines: NDArray[np.int64]
+    samples: NDArray[Any]
+    empty: NDArray[np.bool_]
+    times: NDArray[np.float64]
+
+    def cut(self, first: int, end: int | None = None) -> "Rows":
+        return Rows._make(array[first:end] for array in self)
+
+
+class Fault(NamedTuple):
+    problem: str
+    mend: str
+    column: int | None = None
+
+
 @dataclass(frozen=True)
 class RowParser:
-    """Reads the `wanted` columns of a table's rows."""
+    """Reads the `values` and the `clock` of a table's rows. A missing value is a fault unless there may be
+    `gaps`. It notes the `faults` by line, since only those in the part asked for count, and the `blanks`: the
+    lines that are a row of empty cells.
+    """
 
     path: Path
     dialect: Dialect
     table: Table
-    wanted: list[int]
+    values: list[int]
+    clock: Clock | None
+    gaps: bool
+    faults: dict[int, Fault] = field(default_factory=dict)
+    blanks: list[int] = field(default_factory=list)
 
-    @property
-    def width(self) -> int:
-        return len(self.table.headings)
+    def blocks(self, stream: io.TextIOWrapper) -> Iterator[Rows]:
+        """The rows of a stream that stands at the table's first line."""
+        number = self.table.first_line
+        while text := stream.read(BLOCK_CHARACTERS) + stream.readline():
+            text = text if text.endswith("\n") else text + "\n"
+            rows = self._in_bulk(text, number) if len(text) >= BULK_CHARACTERS else None
+            yield rows or self.by_cell(self._lines(text, number))
+            number += text.count("\n")
 
-    def parse(self, lines: Sequence[Line], first: int) -> NDArray[np.complex128]:
-        """A row per line and a column per wanted column, all finite. The first line holds sample `first`."""
-        values = self._parse_plain(lines)
-        if values is None:
-            return np.array([self._parse_row(line, t) for t, line in enumerate(lines, first)], np.complex128)
-        return values
-
-    def stamps(self, lines: Sequence[Line], clock: Clock) -> NDArray[np.float64]:
-        stamps = [clock.stamp(self.dialect.split(line.text)) for line in lines]
-        if None in stamps:
-            mend = f"mend it, or have the time ignored by giving {option('sample_rate')}"
-            raise self.error(
-                lines[stamps.index(None)], "this is not a date or a time", mend, clock.columns[0]
-            )
-        return np.array(stamps, np.float64)
-
-    def lacks(self, line: Line, columns: list[int]) -> bool:
-        """Whether a row that is whole otherwise has no value in any of these columns."""
-        cells = self.dialect.split(line.text)
-        others = (cell for i, cell in enumerate(cells) if i not in columns)
-        return all(i < len(cells) and MISSING.fullmatch(cells[i]) for i in columns) and any(
-            kind_of(cell, self.dialect) in (NUMBER, STAMP) for cell in others
+    def by_cell(self, lines: Iterable[Line]) -> Rows:
+        numbers, samples, empty, times = [], [], [], list[Any]()
+        for line in lines:
+            cells = self.dialect.split(line.text)
+            if self.clock and len(cells) == max(self.clock.columns) + 1 <= min(self.values):
+                cells += [""] * (self.table.filled - len(cells)) * bool(np.isfinite(self._time(cells)).all())
+            numbers.append(line.number)
+            times.append(self._time(cells))
+            is_empty = all(i < len(cells) and MISSING.fullmatch(cells[i]) for i in self.values)
+            empty.append(is_empty and bool(np.isfinite(times[-1]).all()))
+            if isinstance(sample := self._sample(line, cells), Fault):
+                self.faults.setdefault(line.number, sample)
+            samples.append(cmath.inf if isinstance(sample, Fault) else sample)
+        values = np.array(samples, complex)
+        is_real = len(self.values) == 1 and not values.imag.any()
+        shape = (-1, 2) if self.clock and self.clock.template else (-1,)
+        stamps = np.array(times, float).reshape(shape)
+        return Rows(
+            np.array(numbers, np.int64), values.real if is_real else values, np.array(empty, bool), stamps
         )
 
-    def error(self, line: Line, problem: str, mend: str, column: int | None = None) -> InputError:
-        place = f"line {line.number}"
-        if column is not None and self.width > 1:
+    def error(self, line: int, sample: int) -> InputError:
+        problem, mend, column = self.faults[line]
+        place = f"line {line}"
+        if column is not None and len(self.table.headings) > 1:
             place += f", column {column} ({self.table.headings[column].name or 'counted from 0'})"
-        if line.number < self.table.first_line + TITLE_LINES:
+        if problem.endswith("infinite"):
+            problem += f", so sample {sample} is over range"
+            mend += f", or read around it, as by setting {option('offset')} to {sample + 1}"
+        if line < self.table.first_line + TITLE_LINES:
             mend += f", or pass over the top of the file with {option('skip_lines')}"
         return InputError(f"{self.path}, {place}: {problem}; {mend}")
 
-    def _parse_plain(self, lines: Sequence[Line]) -> NDArray[np.complex128] | None:
-        text = "\n".join(line.text for line in lines)
-        delimiter = None if self.dialect.delimiter == SPACE else self.dialect.delimiter
-        # NumPy is more lenient than we are about `(1)`, `1++2j` and white space beyond ASCII.
-        if "(" in text or "++" in text or '"' in text or not text.isascii():
-            return None
-        if self.dialect.decimal == ",":
-            if delimiter == ",":
-                return None
-            text = text.translate(SWAP_MARKS)
-        rows = text.replace("i", "j").split("\n")
-        widths = {len(row.rstrip(f" {delimiter or ''}").split(delimiter)) for row in rows}
-        if len(widths) > 1 or not self.table.filled <= min(widths) <= self.width:
-            return None
-        try:
-            values = np.loadtxt(
-                rows, np.complex128, comments=None, delimiter=delimiter, usecols=self.wanted, ndmin=2
-            )
-        except ValueError:
-            return None
-        is_sound = len(values) == len(lines) and np.isfinite(values).all()
-        return values if is_sound and not np.isin(np.abs(values.real), OVER_RANGE).any() else None
+    def _lines(self, text: str, first: int) -> Iterator[Line]:
+        for number, row in enumerate(text.split("\n")[:-1], first):
+            if line := classify(number, row):
+                if not line.is_comment:
+                    yield line
+            elif len(self.dialect.split(row)) >= self.table.filled:
+                self.blanks.append(number)
 
-    def _parse_row(self, line: Line, sample: int) -> list[complex]:
-        cells, filled = self.dialect.split(line.text), self.table.filled
-        if len(cells) < filled or any(cells[self.width :]):
+    def _in_bulk(self, text: str, first: int) -> Rows | None:
+        from .bulk import parse_block
+
+        if not (block := parse_block(text, self.dialect, self.table, self.values, self.clock)):
+            return None
+        parts = block.parts
+        if not (peak := np.abs(parts).max()) < OVER_RANGE[0]:  # which NaN is not either
+            if (np.isnan(peak) and not self.gaps) or np.isin(np.abs(parts), (*OVER_RANGE, np.inf)).any():
+                return None
+            parts[np.isnan(parts).any(axis=1)] = (np.nan, 0)[: len(self.values)]
+        if self.table.filled == 1:
+            self.blanks.extend(first + block.blanks)
+        samples = parts.view(complex if len(self.values) == 2 else float)[:, 0]
+        return Rows(first + block.lines, samples, block.empty, block.times)
+
+    def _time(self, cells: list[str]) -> Any:
+        if self.clock and self.clock.template:
+            return (self.clock.stamp(cells) or (np.nan, np.nan))[:2]
+        time = self.dialect.number("".join(cells[self.clock.columns[0] :][:1])) if self.clock else 0
+        return np.nan if time is None else time.real
+
+    def _sample(self, line: Line, cells: list[str]) -> complex | Fault:
+        filled = self.table.filled
+        if len(cells) < filled or any(cells[len(self.table.headings) :]):
             found = f"{len(cells)} cell{'s' * (len(cells) != 1)}"
             problem = f"{line.text.strip()[:60]!r} has {found}, where the other rows have {filled}"
             if len(cells) < filled:
                 problem += ", so a cell is empty or the file is truncated"
-            raise self.error(line, problem, "mend the row")
-        return [self._parse_cell(line, sample, i, "".join(cells[i : i + 1])) for i in self.wanted]
+            return Fault(problem, "mend the row")
+        parts = []
+        for column in self.values:
+            if isinstance(part := self._value(column, "".join(cells[column : column + 1])), Fault):
+                return part
+            parts.append(part)
+        if any(map(cmath.isnan, parts)):
+            return cmath.nan
+        if len(parts) == 2 and (parts[0].imag or parts[1].imag):
+            problem = "a complex number stands where a real or an imaginary part belongs"
+            return Fault(problem, f"choose one column with {option('columns')}")
+        return complex(parts[0].real, parts[1].real) if len(parts) == 2 else parts[0]
 
-    def _parse_cell(self, line: Line, sample: int, column: int, cell: str) -> complex:
+    def _value(self, column: int, cell: str) -> complex | Fault:
         value = self.dialect.number(cell)
-        if value is not None and cmath.isfinite(value) and abs(value.real) not in OVER_RANGE:
-            return value
-        around = f"or read around it, as by setting {option('offset')} to {sample + 1}"
-        if not cell:
-            raise self.error(line, "the cell is empty", f"fill it in, {around}", column)
-        if value is not None:
-            kind = "NaN" if cmath.isnan(value) else f"infinite, so sample {sample} is over range"
-            raise self.error(
-                line, f"the value is {kind}", f"replace it with a finite number, {around}", column
-            )
+        if value is not None and not cmath.isnan(value):
+            if cmath.isfinite(value) and abs(value.real) not in OVER_RANGE:
+                return value
+            return Fault("the value is infinite", "replace it with a finite number, or with NaN", column)
+        if value is not None or MISSING.fullmatch(cell):
+            problem = "the value is NaN" if value else f"the cell is {repr(cell) if cell else 'empty'}"
+            return cmath.nan if self.gaps else Fault(problem, ONLY_TONES, column)
         mend = "mend it"
         for name, mark in (("point", "."), ("comma", ",")):
             if Dialect(self.dialect.delimiter, mark).number(cell) is not None:
                 mend = f"use one decimal mark throughout, and if it is the {name}, give {option('decimal')}"
         if "\ufffd" in cell:
             mend = f"the file is truncated, or needs {option('encoding')}"
-        raise self.error(line, f"{cell[:40]!r} is not a number", mend, column)
+        return Fault(f"{cell[:40]!r} is not a number", mend, column)

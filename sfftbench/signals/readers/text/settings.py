@@ -10,7 +10,7 @@ from ..quantities import parse_hertz
 from ..recording import Stated
 from .dialect import SPACE, Dialect
 from .lines import Line
-from .names import seconds_of
+from .names import time_unit
 
 # Short keys must start a cell or a sentence: "Y increment" and "trigger interval" are something else.
 START = r"(?<![\w)\]])(?<![\w)\]] )"
@@ -29,7 +29,8 @@ KEY = re.compile(
     re.IGNORECASE,
 )
 VALUE = re.compile(
-    r"[\s:=]+(?:ch\d:)?\+?(?P<number>\d+(?:[.,]\d+| \d{3}\b)*+\.?(?:e[+-]?\d+)?+)"
+    r"[\s:=]+(?:ch\d:)?\+?(?P<number>\d+(?:[.,]\d+| \d{3}\b)*\.?(?:e[+-]?\d+)?)"
+    r"(?![.,]\d| \d{3}\b|e[+-]?\d)"  # the whole of it
     r"(?![\d:]| ?[*^/×]+ ?[-+(\d])"  # not a time of day, nor the start of a formula
     rf"(?: ?(?P<unit>{UNIT})|\t(?P<next>{UNIT})(?:\t|$))?",
     re.IGNORECASE,
@@ -93,8 +94,8 @@ def _hertz(key: re.Match[str], value: re.Match[str], dialect: Dialect) -> float 
     # A unit that we do not know spoils the setting, but the next cell may be anything.
     unit = value["unit"] or key["bracketed"] or key["joined"]
     for word in [unit] if unit else [value["next"], "s" if key["step"] else "Hz"]:
-        if word and not key["center"] and (seconds := seconds_of(word)):
-            return float(f"{1 / number / seconds:.15g}")
+        if word and not key["center"] and (unit_of_time := time_unit(word)):
+            return float(f"{1 / number / unit_of_time.seconds:.15g}")
         if word and not key["step"]:
             with suppress(ValueError):
                 return parse_hertz(f"{number!r}{word}")

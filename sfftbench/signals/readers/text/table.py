@@ -15,7 +15,7 @@ from .lines import RULE, SPREADSHEET_ERROR, Line
 from .settings import is_setting
 from .stamps import parse_stamp
 
-MISSING = re.compile(rf"(?i:n/?a|null|none|-+|\?|)|{SPREADSHEET_ERROR}")
+MISSING = re.compile(rf"(?i:n/?a|<na>|n\.a\.|null|none|missing|[-*]+|[.?]|)|MM|{SPREADSHEET_ERROR}")
 DATE_OR_CLOCK = re.compile(r"\d+([-/.])\d+\1\d+|\d:\d\d")
 ANNOTATED_VALUE = re.compile(r"[^\W\d]+ [-+]?\d+[.,]\d+|[-+]?\d+[.,]\d+ ?[^\W\d]+")  # about 1.5; 1.5 mV
 # More lines than this that start with a word are labelled rows, not settings.

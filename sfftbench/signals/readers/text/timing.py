@@ -1,6 +1,7 @@
-"""The sample rate that a column of times gives, if they rise in even steps."""
+"""The regular grid that a column of times lies on: its step, and each row's slot on it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,29 +11,35 @@ Times = NDArray[np.float64]
 # Fewer rising values than this may be a signal's by chance.
 RAMP_ROWS = 8
 MOST = 0.8  # of a column's cells or steps; the others may be damaged
-# A late time stamp is told from a gap by whether this many rows after it keep in step with as many before.
-JITTER_ROWS = 8
-# Rounded times show their step only if they take this many values. Odd steps that are rarer than this share
-# are lost or repeated rows, even where rounding could explain them.
-ROUNDED_VALUES, ROUNDED_SHARE = 5, 0.05
+# In steps. Up to this, two times are within half a step of their slots' distance, so a gap is unmistakable.
+MOST_JITTER = 0.25
+EXACT = 1e-6  # jitter that moves no phase by more than 3e-6 radians
+# Rounded times show their step only if they take this many values.
+ROUNDED_VALUES = 5
+RARE = 0.05  # share of the rows: rarer odd steps are no rounding, and rarer stray times are late stamps
 FINEST = 100  # in the fit of rounded times, none counts as more exact than a step over this
 DIGITS = range(1, 16)
+PROBED_ROWS = 4096  # which tell the digits that times are printed to
 
 
 class Uneven(ValueError):
-    """The step from the row before `row` is a gap, or goes back."""
+    """The step from the row before `row` goes back, or fits no grid."""
 
     def __init__(self, row: int) -> None:
         self.row = row
 
 
 @dataclass(frozen=True)
-class Spacing:
-    """The mean step; how far it may be off, as a share; and by how many steps a time strays at most."""
+class Grid:
+    """Row i has the time `step · (slots[i] + jitter[i])`, from some origin. The step may be off by the share
+    `doubt`. `remark` is a row and a warning about it, where the grid rests on an assumption.
+    """
 
     step: float
     doubt: float
-    stray: float = 0.0
+    slots: Times
+    jitter: Times | None = None
+    remark: tuple[int, str] | None = None
 
     def rate(self, seconds: float) -> float | None:
         """The roundest rate, or that of the roundest period, that the times allow in a unit of `seconds`."""
@@ -41,6 +48,13 @@ class Spacing:
             return None
         roundings = (r for d in DIGITS for r in (float(f"{rate:.{d}g}"), 1 / float(f"{period:.{d}g}")))
         return next((rounded for rounded in roundings if abs(rounded - rate) <= rate * self.doubt), rate)
+
+    def with_step(self, step: float) -> "Grid":
+        """The same times on a grid whose step is within the doubt of this one's."""
+        if self.jitter is None:
+            return self
+        centred = self.slots - self.slots[-1] / 2
+        return replace(self, step=step, jitter=(centred + self.jitter) * (self.step / step) - centred)
 
 
 def is_ramp(values: Times) -> bool:
@@ -51,81 +65,139 @@ def is_ramp(values: Times) -> bool:
     if steps.min() < 0 or np.count_nonzero(steps) < ROUNDED_VALUES - 1:
         return False
     usual = np.median(steps)
-    is_as_before = (steps[1:] > 0) & np.isclose(
-        steps[1:], steps[:-1], rtol=1e-9, atol=0
-    )  # the rate may change
+    is_as_before = (steps[1:] > 0) & np.isclose(steps[1:], steps[:-1], rtol=1e-9, atol=0)  # rates may change
     if max(np.mean(np.abs(steps - usual) < usual / 4), np.mean(is_as_before)) >= MOST:
         return True
     off_line = np.abs(values - np.linspace(values[0], values[-1], len(values)))
-    return bool(off_line.max() <= max(steps[steps > 0].min(), np.ptp(values) / 50))
+    if off_line.max() <= max(steps[steps > 0].min(), np.ptp(values) / 50):
+        return True
+    return any(grid.slots[-1] < 3 * len(values) for grid in _grids(values, steps))
 
 
-def spacing(times: Times, resolution: float = 0.0) -> Spacing:
-    """Raises `Uneven`. The times are at least two, and rounded to their printed digits or to `resolution`."""
-    steps, span = np.diff(times), times[-1] - times[0]
-    usual = np.quantile(steps, 0.5, method="lower")
-    odd = np.flatnonzero(~(np.abs(steps - usual) < usual / 2))
-    if odd.size:
-        units = np.maximum(_last_places(times), resolution)
-        if rounded := _rounded_spacing(times, odd, units):
-            return rounded
-        gaps = odd[~_is_jitter(times, odd, usual)] if usual > 0 else np.flatnonzero(~(steps > 0))
-        if gaps.size:
-            # Where odd steps are common, the one to blame is one that rounding does not explain.
-            most = 1.5 * (np.maximum(units[1:], units[:-1]) + max(0, span / len(steps)))
-            jumps = np.flatnonzero(~((steps >= 0) & (steps <= most)))
-            raise Uneven(int((jumps if jumps.size and _are_common(odd, steps) else gaps)[0]) + 1)
-    step = span / len(steps)
-    stray = np.abs(times - np.linspace(times[0], times[-1], len(times))).max() / step
-    return Spacing(
-        float(step), float((np.ptp(steps) + 4 * np.spacing(np.abs(times).max())) / span), float(stray)
-    )
-
-
-def _are_common(odd: NDArray[np.intp], steps: Times) -> bool:
-    return len(odd) >= max(ROUNDED_VALUES, ROUNDED_SHARE * len(steps))
-
-
-def _is_jitter(times: Times, odd: NDArray[np.intp], usual: float) -> NDArray[np.bool_]:
-    """Which of the odd steps are made up for within a few rows."""
-    if len(times) < 2 * JITTER_ROWS:
-        return np.zeros(len(odd), bool)
-    lateness = times - usual * np.arange(len(times))
-    before, after = (
-        np.median(lateness.take(odd[:, None] + rows, mode="clip"), axis=1)
-        for rows in (-np.arange(JITTER_ROWS), 1 + np.arange(JITTER_ROWS))
-    )
-    return np.asarray((np.abs(after - before) < usual / 2) & (times[odd + 1] >= times[odd]))
-
-
-def _rounded_spacing(times: Times, odd: NDArray[np.intp], units: Times) -> Spacing | None:
-    """The line that gives these times when it is rounded to `units`, if there is one."""
+def fit_grid(times: Times, resolution: float | None = None) -> Grid:
+    """Raises `Uneven`. The times are at least two, and rounded to `resolution`, or else to their printed
+    digits. A resolution of 0 says that they are exact.
+    """
     steps = np.diff(times)
-    values = 1 + np.count_nonzero(steps)
-    if not steps.min() >= 0 or values < ROUNDED_VALUES or not np.isfinite(span := times[-1] - times[0]):
+    if not (is_sound := np.isfinite(times)).all() or not (is_sound := np.r_[True, steps >= 0]).all():
+        raise Uneven(int(is_sound.argmin()))
+    grids = _grids(times, steps)
+    gapless = next(grids, None) if steps.max() < 1.5 * steps.min() else None
+    if gapless and gapless.jitter is None:
+        return gapless
+    units = _last_places(times) if resolution is None else np.full(len(times), resolution)
+    if not gapless and (rounded := _rounded_grid(times, steps, units)):
+        return rounded
+    fitting = [gapless] if gapless else list(grids)
+    if not fitting:
+        return _grid_of_late_stamps(times, steps, units)
+    grid = min(fitting, key=lambda grid: (grid.jitter is not None, grid.slots[-1]))
+    # Half a unit is the rounding of a time, and the rest that of the line through them all.
+    if grid.jitter is None or np.all(np.abs(grid.jitter) * grid.step <= 0.55 * units + units.mean() / 4):
+        return replace(grid, step=float((times[-1] - times[0]) / grid.slots[-1]), jitter=None)
+    room = (MOST_JITTER - np.abs(grid.jitter).max()) / grid.slots[-1]  # for a rounder step
+    return replace(grid, doubt=min(grid.doubt, room))
+
+
+def _grids(times: Times, steps: Times) -> Iterator[Grid]:
+    """The grids that fit: one without gaps, then those whose step is a short one of the rows."""
+    if not steps.min() > 0:
+        return
+    if grid := _fitted(times, np.arange(len(times), dtype=float)):
+        yield grid
+    shortest = {steps.min()} if steps.mean() <= 2 * steps.min() else set()  # else it is a stray time's
+    for step in {np.quantile(steps, 0.1, method="lower")} | shortest:
+        # A long gap is counted by a step that the shorter ones have refined, in stages of a factor of 4.
+        for longest in (1, 1, 1, *4.0 ** np.arange(1, np.log2(min(steps.max() / step, 2**40)) / 2)):
+            counts = np.maximum(1, np.round(steps / step))
+            step = steps[counts <= longest].sum() / counts[counts <= longest].sum()
+        if grid := _fitted(times, np.r_[0, np.cumsum(np.maximum(1, np.round(steps / step)))]):
+            yield grid
+
+
+def _fitted(times: Times, slots: Times) -> Grid | None:
+    """The line through the times at these slots, if they all lie within the most jitter of it."""
+    span = times[-1] - times[0]
+    step = span / slots[-1]
+    jitter = (times - times[0]) / step - slots
+    error = 4 * np.spacing(max(abs(times[0]), abs(times[-1]))) / step
+    if not (extent := np.ptp(jitter)) <= 4 * MOST_JITTER:
         return None
-    rows, mean = np.arange(len(times)), span / len(steps)
-    shares = (times - times[0]) / span
+    doubt = float((np.ptp(np.diff(jitter)) + error) / slots[-1])
+    if extent <= min(EXACT + error, MOST_JITTER):
+        return Grid(float(step), doubt, slots)
+    along = slots - slots.mean()
+    tilt = along @ jitter / (along @ along)
+    if np.ptp(jitter - tilt * along) > 2 * MOST_JITTER:  # the narrowest band may still hold them
+        low, high = -1 / slots[-1], 1 / slots[-1]
+        for _ in range(20):
+            left = jitter - (tilt := (low + high) / 2) * along
+            low, high = (tilt, high) if left.argmax() > left.argmin() else (low, tilt)
+    jitter = (jitter - tilt * along) / (1 + tilt)
+    jitter -= (jitter.max() + jitter.min()) / 2
+    if jitter.max() > MOST_JITTER + EXACT:
+        return None
+    return Grid(float(step * (1 + tilt)), doubt, slots, jitter.clip(-MOST_JITTER, MOST_JITTER))
+
+
+def _rounded_grid(times: Times, steps: Times, units: Times) -> Grid | None:
+    """The line that gives these times when it is rounded to `units`, if that is why their steps differ."""
+    span, coarser = times[-1] - times[0], np.maximum(units[1:], units[:-1])
+    mean, usual = span / len(steps), np.quantile(steps, 0.5, method="lower")
+    if np.count_nonzero(steps) < ROUNDED_VALUES - 1 or not mean / 4 < units.max() or not np.isfinite(span):
+        return None
+    odd = ~(np.abs(steps - usual) < usual / 2)
+    is_coarse = steps.min() == 0 and np.all(coarser[odd] > 1.5 * mean)
+    are_common = odd.sum() >= max(ROUNDED_VALUES, RARE * len(steps))
+    if not (is_coarse or are_common) or np.any(steps > 1.25 * mean + coarser):  # a weekend is no rounding
+        return None
+    rows, shares = np.arange(len(times), dtype=float), (times - times[0]) / span
     step, start = np.polyfit(rows, shares, 1, w=mean / np.maximum(units, mean / FINEST))
-    fits = np.all(np.abs(shares - start - step * rows) * span <= 0.6 * units + mean / 4)
-    fits &= np.all(steps <= 1.25 * mean + np.maximum(units[1:], units[:-1]))  # a weekend is no rounding
-    is_coarse = steps.min() == 0 and np.all(np.maximum(units[odd], units[odd + 1]) > 1.5 * mean)
-    if not (fits and (is_coarse or _are_common(odd, steps))):
+    if np.any(np.abs(shares - start - step * rows) * span > 0.6 * units + mean / 4):
         return None
+    doubled = np.flatnonzero((steps > 1.9 * steps.min()) & (steps.min() > 0))[:1]
+    remark = next(
+        ((int(i) + 1, "steps like this one are taken as rounding, not as gaps") for i in doubled), None
+    )
     # A line through stairs is off by up to twice the square of one's share, and ties all round one way.
-    return Spacing(float(step * span), float((np.median(units) / span) ** 2 * 2 + mean / span))
+    doubt = (np.median(units) / span) ** 2 * 2 + mean / span
+    return Grid(float(step * span), float(doubt), rows, remark=remark)
+
+
+def _grid_of_late_stamps(times: Times, steps: Times, units: Times) -> Grid:
+    """The grid of a logger that stamped a few rows late, and made up for it. Else raises `Uneven`."""
+    span, rows = times[-1] - times[0], np.arange(len(times), dtype=float)
+    mean, usual = span / len(steps), np.quantile(steps, 0.5, method="lower")
+    lateness = (times - times[0]) / mean - rows if mean else rows
+    strays = np.abs(lateness - np.median(lateness))
+    if np.mean(late := strays > MOST_JITTER) <= RARE and late.any():
+        remark = (
+            int(late.argmax()),
+            "this time is off the grid, but the next are on it, so it is taken as even",
+        )
+        return Grid(float(mean), float(np.ptp(steps) / span), rows, remark=remark)
+    # To blame is a step that rounding does not explain, if times are coarse; else no multiple of the usual.
+    coarser = np.maximum(units[1:], units[:-1])
+    jumps = (steps > 1.5 * (coarser + mean)) & (np.mean(steps == 0) > RARE or (coarser > usual / 4).any())
+    misfits = np.abs(steps - usual * np.maximum(1, np.round(steps / (usual or 1)))) > usual / 4
+    raise Uneven(next((int(odd.argmax()) + 1 for odd in (jumps, misfits) if odd.any()), int(strays.argmax())))
 
 
 def _last_places(times: Times) -> Times:
     """The unit of each time's last digit, if all are printed to the same digits or to the same decimals."""
     sizes = np.abs(times)
+    probed = np.r_[: len(times) : 1 + len(times) // PROBED_ROWS, -min(len(times), PROBED_ROWS) : 0]
     decades = 10.0 ** np.floor(np.log10(np.where(sizes > 0, sizes, sizes.max() or 1.0)))
 
     def coarsest(firsts: Times) -> Times:
         for digits in DIGITS:
-            counts = sizes / (units := firsts / 10.0 ** (digits - 1))
+            counts = sizes[probed] / (firsts[probed] / 10.0 ** (digits - 1))
             if np.all(np.abs(counts - np.round(counts)) <= 8 * np.spacing(counts)):
-                return units
+                return firsts / 10.0 ** (digits - 1)
         return np.zeros(len(times))
 
-    return np.maximum(coarsest(decades) * (sizes > 0), coarsest(np.full(len(times), decades.max())))
+    units = np.maximum(coarsest(decades) * (sizes > 0), coarsest(np.full(len(times), decades.max())))
+    # A program may have held them in single precision, and printed them in full or as short as can be.
+    some, singles = sizes[probed], sizes[probed].astype(np.float32)
+    are_single = (np.abs(singles - some) <= units[probed] / 2) | (singles.astype(str).astype(float) == some)
+    return np.maximum(units, 2 * np.spacing(sizes.astype(np.float32))) if are_single.all() else units

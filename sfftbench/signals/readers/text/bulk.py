@@ -1,0 +1,112 @@
+"""A block of plain rows through PyArrow's CSV parser, which rounds as Python's `float` does."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyarrow import csv
+
+from .clock import Clock
+from .dialect import SPACE, Dialect
+from .stamps import DAY, Stamp, parse_stamp
+from .table import Table
+
+# Marks of comments, of cells in parentheses and of the end of a DOS file, which PyArrow does not know.
+NOT_PLAIN = ("#", "%", "(", "`", "\x1a")
+NULLS = ["", "NA", "N/A", "null", "-"]  # the common spellings of a gap, but for NaN, which is a number
+
+
+class Block(NamedTuple):
+    """The lines of the rows and the blank lines, counted from the block's first. `parts` has a column for
+    each value.
+    """
+
+    lines: NDArray[np.int64]
+    blanks: NDArray[np.int64]
+    parts: NDArray[np.float64]
+    empty: NDArray[np.bool_]
+    times: NDArray[np.float64]
+
+
+def parse_block(
+    text: str, dialect: Dialect, table: Table, values: list[int], clock: Clock | None
+) -> Block | None:
+    """None if the text, which ends with a line break, holds anything but rows and empty lines."""
+    delimiter = dialect.delimiter
+    is_marked = any(mark in text for mark in NOT_PLAIN) or any(
+        m[0] in text and m in text for m in ("//", "; ")
+    )
+    if is_marked or not (text + delimiter).isascii() or delimiter == dialect.decimal:
+        return None
+    if delimiter == SPACE and (text[0] == " " or any(run in text for run in ("  ", "\t", "\n ", " \n"))):
+        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
+    count = len(dialect.split(text[: 2**16].lstrip("\n").partition("\n")[0]))
+    names, timing = list(map(str, range(count))), clock.columns if clock else []
+    kinds = {names[i]: pa.null() for i in range(len(table.headings), count)}
+    kinds |= {str(i): pa.string() if clock and clock.template else pa.float64() for i in timing}
+    kinds |= {str(i): pa.float64() for i in values}
+    if count < max(table.filled, 1 + max(values + timing)):
+        return None
+    data = text.encode()
+    try:
+        cells = csv.read_csv(
+            pa.py_buffer(data),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+            csv.ParseOptions(delimiter=delimiter),
+            csv.ConvertOptions(
+                column_types=kinds,
+                include_columns=list(kinds),
+                null_values=NULLS,
+                decimal_point=dialect.decimal,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
+    is_row = np.diff(ends, prepend=-1) > 1
+    if not 0 < is_row.sum() == len(cells):
+        return None
+    columns = {int(name): cells[name].chunk(0) for name in kinds}
+    parts = np.stack([_numbers(columns[i]) for i in values], axis=1)
+    empty = np.all([_nulls(columns[i]) for i in values], axis=0)
+    times = np.zeros(len(cells))
+    if clock:
+        times = (
+            _stamps([columns[i] for i in timing], clock) if clock.template else _numbers(columns[timing[0]])
+        )
+    if np.isnan(times).any() or (
+        not clock and empty.any() and f"\n{delimiter * (count - 1)}\n" in "\n" + text
+    ):
+        return None  # a row of bare delimiters is a blank line
+    return Block(np.flatnonzero(is_row), np.flatnonzero(~is_row), parts, empty, times)
+
+
+def _nulls(column: pa.Array) -> NDArray[np.bool_]:
+    if not column.null_count:
+        return np.zeros(len(column), bool)
+    return (
+        np.unpackbits(np.frombuffer(column.buffers()[0], np.uint8), count=len(column), bitorder="little") == 0
+    )
+
+
+def _numbers(column: pa.Array) -> NDArray[np.float64]:
+    """From the buffers, since `to_numpy` imports pandas."""
+    return np.where(_nulls(column), np.nan, np.frombuffer(column.buffers()[1], np.float64, len(column)))
+
+
+def _stamps(columns: list[pa.Array], clock: Clock) -> NDArray[np.float64]:
+    """Dates in ISO 8601 are parsed at once, and counted from the first one's midnight; others one by one."""
+    assert clock.template
+    if len(columns) == 1:
+        try:
+            cast = columns[0].cast(pa.timestamp("ns", None if clock.is_local else "UTC"))
+            ticks = np.frombuffer(cast.buffers()[1], np.int64, len(cast))
+            day = ticks[0].astype("M8[ns]").astype("M8[D]")
+            since = (ticks // 10**9 - DAY * day.astype(np.int64)) + ticks % 10**9 / 1e9
+            return np.stack([np.full(len(ticks), Stamp.of(*day.item().timetuple()[:3]).date), since], axis=1)
+        except pa.ArrowInvalid:
+            pass
+    rows = zip(*(column.to_pylist() for column in columns), strict=True)
+    stamps = (parse_stamp(clock.template.format(*map(str.strip, row)).strip()) for row in rows)
+    return np.array([(stamp or (np.nan, np.nan))[:2] for stamp in stamps], float)

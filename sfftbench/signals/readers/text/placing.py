@@ -1,0 +1,92 @@
+"""Puts the rows on their grid of times, by a clock, a counter or blank lines, with NaN in the gaps."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sfftbench.contract.errors import InputError
+
+from ..gaps import NONE_MISSING, ONE_STRETCH, ONLY_TONES, require_half, spread
+from ..notices import warn
+from ..options import ReadOptions, option
+from ..recording import Stated
+from .rows import RowParser, Rows
+from .timing import Grid, Uneven
+
+
+class Placed(NamedTuple):
+    samples: NDArray[Any]
+    rate: Stated | None
+    jitter: NDArray[np.float64] | None = None
+
+
+def place(parser: RowParser, rows: Rows, options: ReadOptions, rate: Stated | None) -> Placed:
+    """`rate` is the one that the file's settings state."""
+    path, clock = parser.path, parser.clock
+    if options.consecutive:
+        return Placed(rows.samples, rate)
+    if not clock or not (grid := _grid(parser, rows, options)):
+        return Placed(_around_blank_lines(parser, rows), rate)
+    if grid.remark:
+        warn(path, grid.remark[1], rows.lines[grid.remark[0]])
+    if options.sample_rate is None:
+        rate, grid = clock.rate(path, rows.times, grid, rate)
+    if grid.slots[-1] >= len(rows.lines):
+        steps = np.diff(grid.slots)
+        row = 1 + int((steps if parser.gaps else steps > 1).argmax())
+        gap = f"{path}, line {rows.lines[row]}: {clock.step_to(rows.times, row)}"
+        if not parser.gaps:
+            raise InputError(f"{gap}, which leaves a gap; {ONLY_TONES}")
+        require_half(gap, len(rows.lines), grid.slots[-1] + 1)
+    slots = grid.slots.astype(np.int64)
+    samples = spread(path, rows.samples, slots)
+    if grid.jitter is None:
+        return Placed(samples, rate)
+    if not parser.gaps:
+        stray = f"the times lie up to {np.abs(grid.jitter).max():.2g} of a step off their grid"
+        warn(path, f"{stray}, but are taken as even; `sfftbench tones` takes them as they are")
+        return Placed(samples, rate)
+    return Placed(samples, rate, spread(path, np.where(np.isnan(rows.samples), 0, grid.jitter), slots, 0))
+
+
+def _grid(parser: RowParser, rows: Rows, options: ReadOptions) -> Grid | None:
+    """Times that fit no grid are refused, unless the rate is given: a logger may stamp even samples badly."""
+    clock = parser.clock
+    assert clock
+    try:
+        return clock.grid(parser.path, rows.times)
+    except Uneven as uneven:
+        line, problem = rows.lines[uneven.row], clock.step_to(rows.times, uneven.row)
+    if options.sample_rate is None and not clock.is_counter:
+        raise InputError(
+            f"{parser.path}, line {line}: {problem}, but times must rise on a regular grid, within a quarter "
+            f"of a step; mend the rows, {ONE_STRETCH}, or use a Lomb-Scargle periodogram. {NONE_MISSING} and "
+            f"{option('sample_rate')}"
+        )
+    warn(parser.path, f"{problem}, so the rows are taken as evenly spaced, which closes any gap", line)
+    return None
+
+
+def _around_blank_lines(parser: RowParser, rows: Rows) -> NDArray[Any]:
+    """Without times, a blank line may be a row of empty cells or only layout, so either gets a warning. Blank
+    lines that follow every row are layout.
+    """
+    if not parser.blanks or len(rows.lines) < 2:
+        return rows.samples
+    steps = 1 + np.diff(np.searchsorted(parser.blanks, rows.lines))
+    steps //= steps.min()
+    if steps.max() == 1:
+        return rows.samples
+    line = parser.blanks[np.searchsorted(parser.blanks, rows.lines[(steps > 1).argmax()])]
+    if not parser.gaps:
+        warn(
+            parser.path,
+            "blank lines are passed over; if they are missing samples, use `sfftbench tones`",
+            line,
+        )
+        return rows.samples
+    layout = f"if they are only layout, give {option('consecutive')}"
+    require_half(f"{parser.path}, line {line}: blank lines are gaps", len(rows.lines), steps.sum() + 1)
+    warn(parser.path, f"blank lines are taken as missing samples; {layout}", line)
+    return spread(parser.path, rows.samples, np.r_[0, np.cumsum(steps)])
