@@ -17,7 +17,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from sfftbench.contract import ArraySignal, ComplexArray
-from sfftbench.runner.environment import cpu_model
+from sfftbench.contract.system import cpu_model
 from sfftbench_algorithms.auto import fitted
 from sfftbench_algorithms.auto.comb_route import CombRoute
 from sfftbench_algorithms.auto.dense_route import DenseRoute

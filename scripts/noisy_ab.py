@@ -25,7 +25,7 @@ from faults import ALGORITHMS, INJECTED, Tally, experiment, faults_of, write_ver
 from sfftbench.adapters.domain import lengths_of, nearest_length
 from sfftbench.adapters.function import load_function
 from sfftbench.contract import ArraySignal, Problem
-from sfftbench.runner.environment import available_cpus, pinned
+from sfftbench.contract.system import available_cpus, pinned
 from sfftbench.signals.generate import Recipe, make_warm_up
 from sfftbench.signals.limits import MAX_ARRAY_N
 from sfftbench.workflows.ab.comparing import compare_sides

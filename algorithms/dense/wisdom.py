@@ -3,7 +3,6 @@
 import hashlib
 import os
 import platform
-import re
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TypeVar
 
 from platformdirs import user_cache_path
 
-from sfftbench.contract import lazy_module
+from sfftbench.contract import lazy_module, processor_facts
 
 from ..kernels.fft.planning import pyfftw, without_wisdom
 
@@ -22,10 +21,7 @@ Plan = TypeVar("Plan")
 
 def wisdom_path(n: int, dtype: str = "complex128") -> Path:
     """Named after the processor, so that unlike machines can share a home folder."""
-    processor = [platform.machine(), pyfftw.fftw_version]
-    with suppress(OSError):
-        pattern = r"^(?:model name|model|cache size|flags|CPU part)\s*:.*"
-        processor += sorted(set(re.findall(pattern, Path("/proc/cpuinfo").read_text(), re.MULTILINE)))
+    processor = [platform.machine(), pyfftw.fftw_version, *processor_facts()]
     machine = hashlib.sha256(repr(processor).encode()).hexdigest()[:12]
     cache = Path(os.environ.get("SFFTBENCH_CACHE") or user_cache_path("sfftbench"))
     return cache / "wisdom" / machine / (f"{n}.txt" if dtype == "complex128" else f"{n}-{dtype}.txt")

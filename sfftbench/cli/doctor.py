@@ -9,8 +9,8 @@ import click
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 def command(cpu: int | None, as_json: bool) -> None:
     """Report what harms timing on this machine, and how to mend it. Changes nothing."""
+    from ..contract.system import cpu_model
     from ..present.tables.formats import Table, as_text
-    from ..runner.environment import cpu_model
     from ..workflows.regression.doctor import examine
 
     cpu, checks = examine(cpu)

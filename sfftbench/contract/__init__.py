@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .off_grid import OffGridTones, Task
     from .parameters import Parameters
     from .samples import INT24, Samples
+    from .system import processor_facts
 
 __all__ = [
     "ANY",
@@ -53,6 +54,7 @@ __all__ = [
     "is_prime",
     "lazy_module",
     "prime_factors",
+    "processor_facts",
     "setting",
     "with_mirror_images",
 ]
@@ -68,6 +70,7 @@ _HOMES = {
     ".off_grid": "OffGridTones Task",
     ".parameters": "Parameters",
     ".samples": "INT24 Samples",
+    ".system": "processor_facts",
 }
 
 

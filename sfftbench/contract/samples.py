@@ -3,12 +3,13 @@
 import math
 import mmap
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from .system import advise
 
 INT24 = np.dtype("V3")  # three bytes, little-endian and signed, as in a WAV file
 _COMPLEX128 = np.dtype(np.complex128)
@@ -114,8 +115,7 @@ class Samples:
         base = np.frombuffer(self.mapping, np.uint8).ctypes.data
         low, high = (end - base for end in np.lib.array_utils.byte_bounds(self.array))
         low -= low % MAPPED_TOGETHER
-        with suppress(OSError):  # locked pages stay
-            self.mapping.madvise(mmap.MADV_DONTNEED, low, high - low)
+        advise(self.mapping, "DONTNEED", low, high - low)
 
     def _convert(self, stored: NDArray[Any], out: NDArray[Any]) -> NDArray[Any]:
         if stored.dtype == INT24:

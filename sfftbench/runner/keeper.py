@@ -4,7 +4,6 @@ On Linux it adopts every orphan below it, so a process cannot get away by `setsi
 sleeps while the worker runs, and then ends in the way that the worker did, for the supervisor to read.
 """
 
-import ctypes
 import os
 import resource
 import signal
@@ -14,14 +13,12 @@ from contextlib import suppress
 
 import psutil
 
+from ..contract.system import adopt_orphans
 from .streams import STDIN, to_null
-
-PR_SET_CHILD_SUBREAPER = 36  # <linux/prctl.h>
 
 
 def main(channel: int, deadline: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    adopt_orphans()
     if worker := os.fork():
         os.close(channel)
         _end_as(_keep(worker))

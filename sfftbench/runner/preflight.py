@@ -1,6 +1,7 @@
 """Refuses a sweep that cannot work, before any of it runs."""
 
 import json
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,10 @@ SIGNAL_ARRAYS = 3  # the signal, the warm-up signal and the true spectrum
 DENSE_ARRAYS = 2  # a dense baseline's output and scratch
 CHIRP_ARRAYS = 8  # the FFT of a length with a large prime factor
 LARGE_FACTOR_SHARE = 16
+NO_FLUSH = (
+    "Warning: sfftbench cannot flush this processor's caches. A signal that fits in them is read from there, "
+    "which flatters the algorithms that read few samples."
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,8 @@ def preflight(sweep: Sweep, supervisor: Supervisor, runs_here: bool = True) -> P
         while_loading = "" if failure.code.status == "error" else " while it was loaded"
         raise InputError(f"{place}: {failure}{while_loading}") from None
     _check_size(max(sweep.points, key=lambda point: (point.n, _stored_arrays(point))), traits, runs_here)
+    if runs_here and not environment["flushes"]:
+        print(NO_FLUSH, file=sys.stderr)
     build = [environment.pop("code"), environment["versions"], [found.code for found in traits.values()]]
     return Preflight(environment | {"build": fingerprint([json.dumps(build).encode()])}, traits)
 

@@ -13,10 +13,10 @@ from typing import Any, Self, TypeVar, TypeVarTuple
 
 import psutil
 
+from ..contract.system import pinned
 from ..signals.limits import free_memory
 from ..store.reasons import ReasonCode
 from . import deadline
-from .environment import pinned
 from .failure import Failure
 from .streams import STDERR
 

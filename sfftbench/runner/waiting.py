@@ -2,14 +2,13 @@
 in, or making way for its own threads and children.
 """
 
-import os
 import resource
 import signal
 import time
-from functools import cache
+
+from ..contract.system import THIS_THREAD, queued_s
 
 WAKING_S = 50e-6  # the wait for an idle CPU after each sleep, at most
-_THREAD = getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)
 
 _stops = 0
 
@@ -37,17 +36,17 @@ class Waiting:
         # The clock first: asking for the time worked is a common moment to lose the CPU, and the caches too.
         self._start, self._thread_s = time.perf_counter(), time.thread_time()
         self._process_s, self._children_s = time.process_time(), _children_s()
-        self._usage, self._queued_s, self._stops = resource.getrusage(_THREAD), _queued_s(), _stops
+        self._usage, self._queued_s, self._stops = resource.getrusage(THIS_THREAD), queued_s(), _stops
 
     def stop(self) -> None:
         self.elapsed_s = time.perf_counter() - self._start
         worked_s = time.thread_time() - self._thread_s
         own_s = time.process_time() - self._process_s - worked_s + _children_s() - self._children_s
-        usage = resource.getrusage(_THREAD)
+        usage = resource.getrusage(THIS_THREAD)
         self.faults = usage.ru_minflt + usage.ru_majflt - self._usage.ru_minflt - self._usage.ru_majflt
         # Time not worked includes what a hypervisor took, but also sleep. Time in the queue includes neither.
         if (sleeps := usage.ru_nvcsw - self._usage.ru_nvcsw) and _stops == self._stops:
-            away_s = _queued_s() - self._queued_s - sleeps * WAKING_S
+            away_s = queued_s() - self._queued_s - sleeps * WAKING_S
         else:
             away_s = self.elapsed_s - worked_s
         self.lost_s = min(max(away_s - max(own_s, 0.0), 0.0), self.elapsed_s)
@@ -61,19 +60,3 @@ class Waiting:
 def _children_s() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
-
-
-@cache
-def _schedule_file() -> int | None:
-    """Of the one thread that measures. It stays open, since opening it would cool the caches."""
-    try:
-        return os.open("/proc/thread-self/schedstat", os.O_RDONLY)
-    except OSError:
-        return None
-
-
-def _queued_s() -> float:
-    try:
-        return 0.0 if (file := _schedule_file()) is None else int(os.pread(file, 128, 0).split()[1]) * 1e-9
-    except (OSError, ValueError, IndexError):  # an algorithm may close descriptors that are not its own
-        return 0.0

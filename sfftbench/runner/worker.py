@@ -4,14 +4,12 @@ import os
 import pickle
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from pathlib import Path
 
+from ..contract.system import be_killed_first
 from .deadline import Deadline
 from .failure import failure_of
 from .streams import protect_streams
 from .waiting import notice_stops
-
-FIRST_TO_GO = "1000"  # if memory runs out, the kernel picks this process
 
 
 def serve(channel: int, deadline: int) -> None:
@@ -19,8 +17,7 @@ def serve(channel: int, deadline: int) -> None:
     notice_stops()
     # A child that an algorithm starts must not keep the connection open after this process has crashed.
     os.set_inheritable(channel, False)
-    with suppress(OSError):
-        Path("/proc/self/oom_score_adj").write_text(FIRST_TO_GO)
+    be_killed_first()
     connection, Deadline.of_worker = Connection(channel), Deadline(deadline)
     with suppress(EOFError, ConnectionError):
         connection.send(os.getpid())

@@ -3,13 +3,13 @@
 import ctypes
 import mmap
 import tempfile
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..contract import ComplexArray
+from ..contract.system import advise
 
 HUGE_PAGE = 2**21
 SAMPLE_BYTES = 16
@@ -25,8 +25,7 @@ def allocate(n: int, dtype: DTypeLike = np.complex128) -> NDArray[Any]:
     size = n * np.dtype(dtype).itemsize
     pages = mmap.mmap(-1, size + HUGE_PAGE, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
     if size >= HUGE_PAGE:
-        with suppress(AttributeError, OSError):
-            pages.madvise(mmap.MADV_HUGEPAGE)
+        advise(pages, "HUGEPAGE")
     start = -np.frombuffer(pages, np.uint8).ctypes.data % HUGE_PAGE
     return np.frombuffer(pages, dtype, n, start)
 
@@ -48,5 +47,5 @@ def shelve(values: ComplexArray) -> ComplexArray:
         values.tofile(file)
         file.flush()
         pages = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    pages.madvise(mmap.MADV_RANDOM)
+    advise(pages, "RANDOM")
     return np.frombuffer(pages, np.complex128)

@@ -17,8 +17,8 @@ from spies import Spy, measure
 
 from sfftbench.adapters import registry
 from sfftbench.contract import Tones
+from sfftbench.contract.system import pinned
 from sfftbench.runner import execution, probes, waiting
-from sfftbench.runner.environment import pinned
 from sfftbench.runner.retakes import MAX_RETAKES, Timing, best_take
 from sfftbench.signals.replay import CallableOracle
 from sfftbench.store.noise import too_noisy

@@ -25,7 +25,7 @@ def free(tmp_path, monkeypatch):
         )
         return limits.free_memory()
 
-    monkeypatch.setattr(limits, "PROCESS", tmp_path)
+    monkeypatch.setattr("sfftbench.contract.system.PROCESS", tmp_path)
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=MACHINE))
     return measure
 

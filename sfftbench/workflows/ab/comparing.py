@@ -9,9 +9,9 @@ from pathlib import Path
 import pandas as pd
 
 from sfftbench.contract.errors import InputError, plural
+from sfftbench.contract.system import available_cpus, pinned
 from sfftbench.experiment.cases import Sweep
 from sfftbench.experiment.config import Config
-from sfftbench.runner.environment import available_cpus, pinned
 from sfftbench.store import open_run
 from sfftbench.store.folders import claim_folder
 from sfftbench.store.reasons import BROKEN

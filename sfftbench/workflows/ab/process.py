@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from sfftbench.adapters import imports
+from sfftbench.contract import system
 from sfftbench.contract.errors import InputError
 from sfftbench.runner.supervisor import Arguments, Result, Supervisor
-from sfftbench.signals.limits import read_system
 
 from . import guest
 from .side import Side
@@ -58,7 +58,7 @@ def _enter(side: Side, cpu: int | None, timed_calls: Sequence[str]) -> None:
     elif side.path:
         imports.enclosing.append(imports.Scope(side.path))
     if cpu is not None:
-        os.sched_setaffinity(0, {cpu})
+        system.pin(cpu)
     _entered.append(side)
 
 
@@ -75,7 +75,7 @@ def own_files() -> dict[str, int]:
     # Deepest first, since one side's folder may lie in the other's.
     roots = sorted(map(str, [side.tree, *side.foreign, *shared]), key=len, reverse=True)
     stamps = {}
-    for loaded in _loaded_files():
+    for loaded in system.loaded_libraries() | set(map(os.path.normpath, imports.loaded_files())):
         # A link in one side may lead to the other.
         file = os.path.realpath(loaded) if loaded.startswith(f"{side.tree}{os.sep}") else loaded
         root = next((Path(root) for root in roots if file.startswith(root + os.sep)), None)
@@ -92,10 +92,3 @@ def own_files() -> dict[str, int]:
                 "beside itself, and see that this side has them"
             )
     return stamps
-
-
-def _loaded_files() -> set[str]:
-    """Modules and shared libraries."""
-    maps = (line.split(maxsplit=5) for line in (read_system("/proc/self/maps") or "").splitlines())
-    libraries = {path for _, access, _, _, _, *paths in maps if "x" in access for path in paths}
-    return libraries | set(map(os.path.normpath, imports.loaded_files()))

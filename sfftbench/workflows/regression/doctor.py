@@ -8,13 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 import psutil
 
-from sfftbench.runner.environment import available_cpus, pinned
+from sfftbench.contract.system import (
+    CPUS,
+    HUGE_PAGES,
+    available_cpus,
+    governor,
+    huge_pages,
+    pinned,
+    read_system,
+)
 from sfftbench.runner.probes import Probes
 from sfftbench.runner.waiting import Waiting
-from sfftbench.signals.limits import read_system
 
-CPUS = "/sys/devices/system/cpu"
-HUGE_PAGES = "/sys/kernel/mm/transparent_hugepage/enabled"
 WATCH_S = 0.5
 NOISE_S = 1.5
 BUSY_PERCENT = 10  # more than a system's own housekeeping takes
@@ -67,11 +72,11 @@ def settings(cpu: int, busy: dict[int, float], read: Read) -> list[Check]:
 
 
 def _governor(cpu: int, read: Read) -> Check:
-    if (governor := read(f"{CPUS}/cpu{cpu}/cpufreq/scaling_governor")) is None:
+    if (found := governor(cpu, read)) is None:
         mend = "in a virtual machine, set the host's governor to performance"
         return Check("governor", "unknown", "this system shows no frequency scaling", mend)
     mend = f"sudo cpupower -c {cpu} frequency-set -g performance"
-    return _check("governor", governor == "performance", governor, mend)
+    return _check("governor", found == "performance", found, mend)
 
 
 def _turbo(read: Read) -> Check:
@@ -100,18 +105,19 @@ def _load(cpu: int, busy: dict[int, float], read: Read) -> Check:
     found = f"this CPU is {own:.0f}% busy, and {others / 100:.1f} others are at work"
     if average := read("/proc/loadavg"):
         found += f"; load average {average.split()[0]}"
-    mend = f"stop other work, which shares the cache and memory; boot with isolcpus={cpu} to reserve this CPU"
+    mend = "stop other work, which shares the cache and memory"
+    if available_cpus():
+        mend += f"; boot with isolcpus={cpu} to reserve this CPU"
     return _check("load", own < BUSY_PERCENT and others < 100 - BUSY_PERCENT, found, mend)
 
 
 def _huge_pages(read: Read) -> Check:
-    mode = re.search(r"\[(\w+)\]", read(HUGE_PAGES) or "")
-    if mode is None:
+    if (mode := huge_pages(read)) is None:
         return Check(
             "huge pages", "unknown", "this system shows none", "use Linux with transparent huge pages"
         )
-    found = "never, so sparse reads mostly time the TLB" if mode[1] == "never" else mode[1]
-    return _check("huge pages", mode[1] != "never", found, f"echo madvise | sudo tee {HUGE_PAGES}")
+    found = "never, so sparse reads mostly time the TLB" if mode == "never" else mode
+    return _check("huge pages", mode != "never", found, f"echo madvise | sudo tee {HUGE_PAGES}")
 
 
 def _virtualisation(read: Read) -> Check:
@@ -147,6 +153,6 @@ def _noise() -> list[Check]:
             "interruptions",
             share < QUIET_WAIT_SHARE,
             f"others had this CPU for {share:.1%} of the time",
-            "stop other work, or choose another --cpu",
+            "stop other work" + ", or choose another --cpu" * bool(available_cpus()),
         ),
     ]

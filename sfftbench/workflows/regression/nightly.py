@@ -11,8 +11,8 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from sfftbench.contract.errors import InputError, plural, printable
+from sfftbench.contract.system import cpu_model
 from sfftbench.experiment.config import Config
-from sfftbench.runner.environment import cpu_model
 from sfftbench.runner.experiment import run_experiment
 from sfftbench.store import Run, open_run
 from sfftbench.store.folders import safe_name
