@@ -11,6 +11,8 @@ from typing import Any
 
 import cloudpickle
 
+from .imports import file_of
+
 _CACHED = type(functools.cache(len))
 
 
@@ -22,7 +24,16 @@ class _Pickler(cloudpickle.Pickler):
             raise pickle.PicklingError("it is a loaded library")  # it would fail only on arrival
         if type(value) is _CACHED and _is_sent_whole(value):  # it would go by its name
             return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, ModuleType) and _has_lost_its_name(value):  # the other would arrive
+            members = {key: each for key, each in vars(value).items() if key != "__builtins__"}
+            return ModuleType, (value.__name__,), members
         return super().reducer_override(value)
+
+
+def _has_lost_its_name(module: ModuleType) -> bool:
+    """As the first of two `utils` has, once the caller has loaded the second."""
+    file = file_of(module) or ""
+    return file.endswith(".py") and file != file_of(sys.modules.get(module.__name__))
 
 
 def _is_sent_whole(function: Any) -> bool:

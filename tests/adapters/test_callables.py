@@ -126,6 +126,19 @@ def test_a_cached_helper_arrives_and_an_open_file_is_refused(tmp_path):
         callables.send(lambda x, k: file, tmp_path)
 
 
+def test_each_takes_its_own_helper_of_two_with_one_name(tmp_path, monkeypatch):
+    functions = []
+    for mark in "ab":
+        (tmp_path / mark).mkdir()
+        (tmp_path / mark / "twin.py").write_text(f"def mark(): return {mark!r}")
+        monkeypatch.syspath_prepend(tmp_path / mark)
+        monkeypatch.delitem(sys.modules, "twin", raising=False)
+        exec("import twin\ndef run(): return twin.mark()", names := {"__name__": "__main__"})
+        functions.append(names["run"])
+    sent = [callables.send(function, tmp_path)["file"] for function in functions]
+    assert [callables.receive(file)() for file in sent] == ["a", "b"]
+
+
 def test_each_gets_a_label_of_its_own(tmp_path):
     def mine(x, k, depth=1):
         return x, k

@@ -1,5 +1,7 @@
 import os
+import sys
 import time
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -62,3 +64,17 @@ def test_old_builds_go_unless_they_are_in_use(tree, monkeypatch):
     build(tree, "three")
     assert [file.read_text() for file in used.parent.glob("*/a.so")] == ["three"]
     assert len(list(used.parent.glob("*/"))) == 1
+
+
+def test_without_pip_it_installs_with_uv_or_else_borrows_a_pip(tmp_path, monkeypatch):
+    monkeypatch.setattr(builds, "find_spec", lambda name: None)
+    monkeypatch.setenv("UV", str(uv := tmp_path / "uv"))
+    with zipfile.ZipFile(wheel := tmp_path / "a-1-py3-none-any.whl", "w") as archive:
+        archive.writestr("a.py", "")
+        archive.writestr("a-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: a\nVersion: 1\n")
+        archive.writestr("a-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        archive.writestr("a-1.dist-info/RECORD", "")
+    assert builds._pip(tmp_path / "to", str(wheel), "--no-index") is None and (tmp_path / "to/a.py").exists()
+    uv.write_text('#!/bin/sh\necho "$@"; exit 1')
+    uv.chmod(0o700)
+    assert builds._pip(tmp_path / "to", "a").startswith(f"pip install --python {sys.executable} ")
