@@ -33,9 +33,10 @@ class Entry:
 
     def imports(self) -> AbstractContextManager[None]:
         """Goes around whatever runs its code, and outside any timer."""
+        from .callables import code_of
         from .imports import seen_by
 
-        return seen_by(self.function and self.function.rpartition(":")[0])
+        return seen_by(self.function and code_of(self.function.rpartition(":")[0]))
 
 
 def resolve(entry: Entry) -> type[Algorithm]:

@@ -1,7 +1,6 @@
 """Sends a Python callable to a worker through a file, so that it runs as isolated as a function in a file."""
 
 import inspect
-import pickle
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,15 +9,30 @@ from pathlib import Path
 from typing import Any
 
 from ..contract.errors import InputError, describe_exception, printable
+from . import imports
 from .contents import Contents, held_by
 
 SUFFIX = ".pickle"
+# Stands for the caller's script or notebook, in which a pool and its children look its functions up.
+SCRIPT = """
+import pickle
+
+with open(__file__.removesuffix(".py"), "rb") as file:
+    pickles = pickle.Unpickler(file)
+    __sent__ = pickles.load()
+    globals().update(pickles.load())
+"""
 MAX_SOURCE = 20_000  # characters, since a config may hold only so much
 
 
 def is_sent(source: str) -> bool:
     """Whether that part of a `function` reference is the file of a callable, and no module's name."""
     return source.endswith(SUFFIX) and Path(source).name != source
+
+
+def code_of(source: str) -> str:
+    """The Python file or the module behind that part of a `function` reference."""
+    return f"{source}.py" if is_sent(source) else source
 
 
 def unwrapped(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -52,6 +66,7 @@ def send(function: Callable[..., Any], folder: Path) -> dict[str, Any]:
         ) from None
     file = folder / f"{contents.fingerprint}{SUFFIX}"
     file.write_bytes(content)
+    Path(f"{file}.py").write_text(SCRIPT)
     of = f"{getattr(named, '__module__', None)}.{getattr(named, '__qualname__', named.__name__)}"
     if named is not function or inspect.ismethod(function):
         of = f"{'partial' if isinstance(function, partial) else 'object'} of {of}"
@@ -60,7 +75,8 @@ def send(function: Callable[..., Any], folder: Path) -> dict[str, Any]:
 
 def receive(file: Path) -> Callable[..., Any]:
     try:
-        return pickle.loads(file.read_bytes())
+        with imports.seen_by(script := f"{file}.py"):
+            return imports.load(script).__sent__
     except (Exception, SystemExit) as error:
         raise InputError(
             f"it cannot be rebuilt in the process that times it: {describe_exception(error)}. "

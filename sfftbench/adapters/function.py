@@ -99,8 +99,7 @@ def load_function(
     callable that was sent.
     """
     source, _, name = reference.rpartition(":")
-    with imports.seen_by(source):
-        found = callables.receive(Path(source)) if callables.is_sent(source) else _find(source, name)
+    found = callables.receive(Path(source)) if callables.is_sent(source) else _find(source, name)
     if isinstance(found, type) and issubclass(found, Algorithm):
         return found
     return adapt_function(found, access, task)
@@ -108,10 +107,12 @@ def load_function(
 
 def _find(source: str, name: str) -> Callable[..., Any]:
     try:
-        module = imports.load(source)
+        with imports.seen_by(source):
+            module = imports.load(source)
+            found = getattr(module, name, None)
     except (Exception, SystemExit) as error:
         raise InputError(f"{source} failed to import: {describe_exception(error)}") from error
-    if not callable(found := getattr(module, name, None)):
+    if not callable(found):
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
         hint = suggestion(name, functions) if functions else "It defines none."
         raise InputError(f"{source} has no function '{name}'. {hint}")

@@ -55,7 +55,7 @@ class Scope:
         self._depth -= 1
         if self._depth == 0:
             new = sys.modules.keys() - self._shared - self.modules.keys()
-            self._names |= _private(new, set(sys.path) - set(self._path))
+            self._names |= _private(new, set(_search_path()) - set(self._path))
             self._swap()
             self.modules = _take(self._names)
             sys.modules.update(self._hidden)
@@ -63,7 +63,7 @@ class Scope:
 
     def _swap(self) -> None:
         self._path, sys.path = sys.path, self._path
-        (method, theirs), server = self._starting, forkserver._forkserver  # type: ignore[attr-defined]
+        (method, theirs), server = self._starting, forkserver._forkserver
         self._starting = multiprocessing.get_start_method(allow_none=True), vars(server)
         multiprocessing.set_start_method(method, force=True)
         server.__dict__ = theirs
@@ -118,8 +118,12 @@ def _places(module: Any) -> list[Path]:
     return [Path(each) for each in folders or [file_of(module)] if each]
 
 
+def _search_path() -> list[str]:
+    return [each for each in sys.path if isinstance(each, str)]  # Python passes over the rest
+
+
 def _libraries() -> list[str]:
-    return list(filter(_holds_libraries, sys.path))
+    return list(filter(_holds_libraries, _search_path()))
 
 
 @cache

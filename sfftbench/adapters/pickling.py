@@ -6,7 +6,7 @@ import io
 import pickle
 import sys
 from collections.abc import Callable, Sequence
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -17,7 +17,13 @@ _CACHED = type(functools.cache(len))
 
 
 class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.of_main: dict[str, Any] = {}
+
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, FunctionType | type) and value.__module__ == "__main__":
+            self.of_main[value.__qualname__] = value
         if isinstance(value, io.TextIOWrapper) and value not in (sys.stdout, sys.stderr):
             raise pickle.PicklingError("it is an open file")  # cloudpickle would read it all, and send a copy
         if isinstance(value, ctypes.CDLL):
@@ -46,12 +52,17 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callabl
 
 
 def dumps(value: Any, unreachable: Sequence[ModuleType]) -> bytes:
-    """What the `unreachable` modules define is sent whole, as what a notebook defines is."""
+    """What the `unreachable` modules define is sent whole, as what a notebook defines is.
+
+    A second pickle follows, which names the functions and classes of `__main__` that the first holds.
+    """
     added = [each for each in unreachable if each.__name__ not in cloudpickle.list_registry_pickle_by_value()]
     for module in added:
         cloudpickle.register_pickle_by_value(module)
     try:
-        _Pickler(content := io.BytesIO()).dump(value)
+        pickler = _Pickler(content := io.BytesIO())
+        pickler.dump(value)
+        pickler.dump(dict(pickler.of_main))
     finally:
         for module in added:
             cloudpickle.unregister_pickle_by_value(module)

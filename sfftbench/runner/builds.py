@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..adapters import Entry
-from ..adapters.callables import is_sent
+from ..adapters.callables import code_of, is_sent
 from ..adapters.imports import PACKAGES
 from ..contract import Algorithm, ComplexArray
 from ..experiment.config import Config
@@ -56,7 +57,7 @@ def own_files(entry: Entry) -> list[Path]:
         return [Path(entry.library)]
     source = (entry.function or "").rpartition(":")[0]
     if not source.endswith(".py"):
-        return [Path(source)] if is_sent(source) else []
+        return [Path(source), Path(code_of(source))] if is_sent(source) else []
     finder = _Finder([str(Path(source).parent)])
     with suppress(SyntaxError, ImportError):  # loading the file reports these better
         finder.run_script(source)
@@ -75,6 +76,8 @@ def _quoted_words(code: bytes) -> set[str]:
 def _modules_in(folder: Path, named: set[str]) -> Iterator[Path]:
     """With its packages. Any other folder counts only if it is `named`, since it may hold anything."""
     for path in folder.iterdir():
+        if not os.access(path, os.R_OK):
+            continue
         if path.is_file() and path.name.endswith(tuple(all_suffixes())):
             yield path
         elif path.is_dir() and (path.name in named or (path / "__init__.py").is_file()):

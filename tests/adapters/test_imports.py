@@ -57,6 +57,20 @@ def run(x, k, method):
             found[method] = pool.submit(work, 0).result()
     return answer(x, k, marks=found[method])
 """
+CELL = f"""{ANSWER}
+import functools, multiprocessing
+
+def work():
+    return MARK
+
+@functools.cache
+def from_a_child():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work)
+
+def run(x, k):
+    return answer(x, k, marks=from_a_child())
+"""
 
 
 def write(folder, files):
@@ -115,11 +129,20 @@ class TestRun:
         assert len(found) == 4 and all(mark == 2 * label[0] for label, (mark, _) in found.items())
         assert len({parent for _, parent in found.values()}) == 3  # the worker, and a fork server for each
 
+    def test_so_have_those_of_a_notebooks_function(self, tmp_path):
+        algorithms = []
+        for mark in "ab":
+            exec(CELL, names := {"__name__": "__main__", "MARK": mark})
+            algorithms.append({"name": mark, "function": names["run"]})
+        found = marks(run(tmp_path, {}, algorithms=algorithms))
+        assert found == {"a": "a", "b": "b"}
+
     def test_nothing_of_one_file_reaches_the_next(self, tmp_path):
         first = f"""{ANSWER}
-import multiprocessing, signal, only_here
+import multiprocessing, signal, sys, only_here
 import multiprocessing.popen_fork  # a library that imports signal
 multiprocessing.set_start_method("spawn")
+sys.path.append(None)  # as from a variable that is not set
 def run(x, k): return answer(x, k, marks=[signal.MARK, multiprocessing.get_start_method()])
 """
         second = f"""{ANSWER}
