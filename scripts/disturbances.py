@@ -67,7 +67,7 @@ def main(cpu: int, other_cpu: int, trials: int) -> None:
             "median, marked": ratio[marked].groupby(rows["label"]).median(),
             f"unmarked yet {SLOW}x": ((ratio > SLOW) & ~marked).groupby(rows["label"]).mean(),
         }
-        click.echo(f"{name}\n{pd.DataFrame(by_label).round(2)}\n{too_noisy(rows) or 'Fit to publish.'}\n")
+        click.echo(f"{name}\n{pd.DataFrame(by_label).round(2)}\n{too_noisy(rows) or 'No warning.'}\n")
 
 
 if __name__ == "__main__":

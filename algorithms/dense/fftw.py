@@ -3,6 +3,7 @@
 Source: Frigo and Johnson, "The Design and Implementation of FFTW3". Cost: O(N log N). Domain: any N.
 """
 
+import os
 from typing import Any
 
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from sfftbench.contract import Parameters, Problem
 from .. import references
 from ..kernels.fft.planning import Fft, aligned, pyfftw, without_wisdom
 from .baseline import Baseline
-from .wisdom import plan_with_wisdom
+from .wisdom import plan_with_wisdom, wisdom_path
 
 
 class FftwEstimate(Baseline):
@@ -45,6 +46,13 @@ class FftwEstimate(Baseline):
 
 class FftwMeasure(FftwEstimate):
     """Dense FFT by FFTW, with a plan found by FFTW_MEASURE and cached per machine."""
+
+    @staticmethod
+    def one_time_work(problem: Problem) -> str | None:
+        """For a run to say, and to leave out of its estimate of the time left."""
+        if os.access(wisdom_path(problem.n, problem.dtype), os.R_OK):
+            return None
+        return f"FFTW is planning N = {problem.n} in {problem.dtype}, once for this machine"
 
     def _plan(self) -> Fft:
         return plan_with_wisdom(self.problem.n, self.problem.dtype, lambda: self._make_plan("FFTW_MEASURE"))

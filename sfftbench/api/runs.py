@@ -23,7 +23,7 @@ Named = str | Mapping[str, Any] | Callable[..., Any]  # an algorithm
 
 
 class NoisyMachineWarning(UserWarning):
-    """A run's times are not fit to be published."""
+    """Other work on the machine may have raised many of a run's times. The message says by how much."""
 
 
 def run(

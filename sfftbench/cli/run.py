@@ -1,3 +1,6 @@
+import shlex
+import sys
+import textwrap
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +14,9 @@ from ._options import open_recording, split_names
 if TYPE_CHECKING:
     from ..experiment.cases import Sweep
     from ..experiment.config import Config
+    from ..store import Run
+
+SHORT_TABLE = 24  # lines: a terminal's usual height
 
 
 @click.command("run")
@@ -56,12 +62,10 @@ def command(
     CONFIG, and nor does --resume.
     """
     from ..experiment.config import load_config
-    from ..present.tables.views import render_run
     from ..runner.adding import StoredRun, add_to_run, plan_addition
     from ..runner.experiment import check_options, run_experiment
     from ..runner.sitting import Options
     from ..store import open_run
-    from ..store.noise import too_noisy
 
     check_options(source is not None, out, bool(settings), bool(algorithms), bool(added))
     wanted = _wanted(added, label, params)
@@ -79,16 +83,32 @@ def command(
     else:
         folder = run_experiment(config, out, source=source, **options)
     run = open_run(folder)
-    click.echo(render_run(run))
-    if len(run.builds) > 1:
-        click.echo(f"Warning: the rows are from {len(run.builds)} builds; see the column `build`.", err=True)
-    click.echo(f"\nResults are in {run.folder / 'results.parquet'}", err=True)
-    click.echo(f"Draw them with: sfftbench plot {run.folder}", err=True)
-    if verdict := too_noisy(run.rows):
-        click.echo(f"Warning: {verdict}", err=True)
-    if broken := run.broken_rows:
-        click.echo(f"{broken} of {len(run.rows)} rows crashed or ended in an error.", err=True)
+    _conclude(run)
+    if run.broken_rows:
         ctx.exit(EXIT_FAILED)
+
+
+def _conclude(run: "Run") -> None:
+    """A pipe or a file gets the whole table and nothing else. A person gets the findings last."""
+    from ..present.tables.findings import render_findings
+    from ..present.tables.narrow import WIDTH
+    from ..present.tables.views import render_run
+    from ..store.noise import too_noisy
+
+    tables, terminal = render_run(run), sys.stdout.isatty()
+    if not terminal or tables.count("\n") < SHORT_TABLE:
+        click.echo(tables)
+    click.echo(f"\n{render_findings(run)}\n", err=not terminal)
+    say, folder = partial(click.echo, err=True), shlex.quote(str(run.folder))
+    if len(run.builds) > 1:
+        say(f"Warning: the rows are from {len(run.builds)} builds; see the column `build`.")
+    if warning := too_noisy(run.rows):
+        say(textwrap.fill(f"Warning: {warning}", WIDTH))
+    if broken := run.broken_rows:
+        say(f"{broken} of {len(run.rows)} rows crashed or ended in an error.")
+    say(f"Results are in {run.folder / 'results.parquet'}")
+    say(f"Every number:   sfftbench show {folder}")
+    say(f"Draw them with: sfftbench plot {folder}")
 
 
 def _wanted(added: tuple[str, ...], label: str | None, params: dict[str, Any]) -> list[Any]:

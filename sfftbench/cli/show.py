@@ -24,7 +24,7 @@ import click
     help="The axis of the --metric table, such as k, n or snr_db [the one with most values].",
 )
 def command(run: str | None, format_name: str, metric: str | None, across: str | None) -> None:
-    """Print a run's medians and spreads, speed-ups, success rates and crossovers.
+    """Print a run's medians, speed-ups with their intervals, success rates and crossovers.
 
     RUN is a run's folder or an experiment's name. Without it, the latest run under results/ is shown.
     """

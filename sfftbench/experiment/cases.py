@@ -5,8 +5,9 @@ import itertools
 import json
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,10 @@ from .config import Config
 from .config.model import AlgorithmConfig
 from .labels import labelled_params, param_axes
 from .points import file_points, generated_points, grids, size, target_points
+
+# A run goes over its points this many times, with a share of their trials each time, so that the machine's
+# slow spells show as scatter between the passes. Each further pass would plan every point once more.
+PASSES = 5
 
 
 @dataclass(frozen=True)
@@ -97,10 +102,17 @@ class Sweep:
             for entry in self.entries
         )
 
-    def tasks(self) -> Iterator[Task]:
-        for point in self.points:
-            for trial in range(self.config.trials):
-                yield Task(self.config, self.entries_at(point), point, trial)
+    def tasks(self, slow_to_plan: Container[Point] = ()) -> Iterator[Task]:
+        """In passes. A point that proves `slow_to_plan` during one has all its further trials at once."""
+        trials, finished = self.config.trials, set[Point]()
+        starts = sorted({math.ceil(trials * each / PASSES) for each in range(PASSES + 1)})
+        for start, stop in itertools.pairwise(starts):
+            for point in (point for point in self.points if point not in finished):
+                task = partial(Task, self.config, self.entries_at(point), point)
+                yield from map(task, range(start, stop))
+                if point in slow_to_plan:
+                    finished.add(point)
+                    yield from map(task, range(stop, trials))
 
 
 def _swept_points(config: Config) -> Iterator[Point]:

@@ -83,6 +83,13 @@ def length(entry: Entry, point: Point, crop: str) -> int:
     return point.n
 
 
+def one_time_work(entry: Entry, point: Point, n: int) -> str | None:
+    """In words, what its plan will have to do that later runs on this machine find done."""
+    algorithm = resolve(entry)
+    describe = getattr(algorithm, "one_time_work", None)
+    return describe(_problem(algorithm, point, n)) if describe else None
+
+
 def _check_domain(algorithm: type[Algorithm], point: Point) -> None:
     if algorithm.task == "tones" and point.task != "tones":
         raise Unsupported("returns real frequencies, not terms of the DFT; it needs task: tones")

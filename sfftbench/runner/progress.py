@@ -2,6 +2,10 @@
 
 import io
 import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
@@ -10,6 +14,7 @@ from tqdm import tqdm
 LOGGED_PROGRESS_S = 10  # between updates of the bar when it goes to a log
 TERMINAL_PROGRESS_S = 0.1
 NOTEBOOK_PROGRESS_S = 1  # drawing costs the browser time, often on this machine
+NOTICED_S = 1.0  # a shorter wait needs no explanation
 
 
 class _NotebookBar(tqdm):
@@ -42,6 +47,7 @@ def progress_bar(name: str, total: int, done: int, shown: bool) -> tqdm:
         "unit": "row",
         "disable": not shown,
         "miniters": 1,
+        "smoothing": 0,  # rows differ a thousandfold in cost, and each pass has the same mix of them
     }
     if _in_notebook():
         return _NotebookBar(**options, file=io.StringIO(), mininterval=NOTEBOOK_PROGRESS_S)
@@ -50,3 +56,19 @@ def progress_bar(name: str, total: int, done: int, shown: bool) -> tqdm:
 
 def announce(bar: tqdm, what: str) -> None:
     bar.set_postfix_str(what, refresh=sys.stderr.isatty())
+
+
+@contextmanager
+def aside(bar: tqdm, work: str) -> Iterator[None]:
+    """Explains the wait if there is one, and leaves it out of the bar's rate and estimate."""
+    if bar.disable:
+        yield
+        return
+    notice = threading.Timer(NOTICED_S, bar.write, [f"{work}. A large N takes minutes.", sys.stderr])
+    start = time.time()  # the bar's clock
+    notice.start()
+    try:
+        yield
+    finally:
+        notice.cancel()
+        bar.start_t += time.time() - start

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..contract.errors import InputError
-from ..experiment.cases import Sweep, Task
+from ..experiment.cases import Task
 from ..store.axes import Point
 from ..store.schema import POINT, Row
 
@@ -73,14 +73,14 @@ def _changes(old: Any, new: Any, place: str) -> Iterator[str]:
         yield f"{place} was {json.dumps(old):.100} and is now {json.dumps(new):.100}"
 
 
-def remaining(sweep: Sweep, stored: pa.Table) -> Iterator[tuple[Task, Done]]:
+def remaining(tasks: Iterable[Task], stored: pa.Table) -> Iterator[tuple[Task, Done]]:
     """The tasks that lack a row, each with the rows that it has."""
     done: defaultdict[tuple[Any, ...], set[tuple[str, int]]] = defaultdict(set)
     identity = cache(lambda *values: Point.of(dict(zip(POINT, values, strict=True))).identity())
     for batch in stored.select(["label", "repeat", "trial", *POINT]).to_batches(2**16):
         for label, repeat, trial, *point in zip(*batch.to_pydict().values(), strict=True):
             done[identity(*point), trial].add((label, repeat))
-    for task in sweep.tasks():
+    for task in tasks:
         has = done.pop((task.point.identity(), task.trial), set())
         if len(has) < sum(map(task.repeats, task.entries)):
             yield task, frozenset(has)

@@ -15,7 +15,7 @@ from ..store.writer import RunWriter
 from .builds import recording
 from .cluster import connect
 from .preflight import Preflight, preflight
-from .progress import announce, progress_bar
+from .progress import announce, aside, progress_bar
 from .resume import remaining, timed_out
 from .supervisor import Supervisor
 from .tasks import TaskRunner, Timeouts
@@ -86,15 +86,17 @@ def measure_sitting(
                 writer,
                 progress_bar(sweep.config.name, sweep.rows, len(writer.stored), options.progress) as bar,
             ):
-                tasks, timeouts = remaining(sweep, writer.stored), Timeouts(timed_out(writer.stored))
+                timeouts = Timeouts(timed_out(writer.stored))
                 if cluster:
+                    tasks = remaining(sweep.tasks(), writer.stored)
                     rows = cluster.rows(
                         tasks, timeouts, lambda found: writer.note_environment(found | inputs)
                     )
                 else:
                     writer.note_environment(environment)
                     runner = TaskRunner(supervisor, checks.traits, environment, partial(announce, bar))
-                    runner.timeouts = timeouts
+                    runner.timeouts, runner.aside = timeouts, partial(aside, bar)
+                    tasks = remaining(sweep.tasks(runner.slow_to_plan), writer.stored)
                     rows = (row for task, done in tasks for row in runner.rows(task, done))
                 for row in rows:
                     store(writer, row)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from ..adapters import Entry
@@ -15,6 +16,7 @@ from .measurer import Traits
 from .supervisor import Supervisor
 
 CROP = "signal.length: {}"  # how a config crops a recording
+SLOW_PLANS_S = 10.0  # a point whose plans take longer together is not planned anew for each pass
 
 
 class Timeouts:
@@ -44,7 +46,9 @@ class Timeouts:
 
 
 class TaskRunner:
-    """Runs tasks on one machine. `announce` is told what is about to run."""
+    """Runs tasks on one machine. `announce` is told what is about to run. A row with work that is done only
+    once for this machine runs within `aside`, which is told what that is.
+    """
 
     def __init__(
         self,
@@ -57,9 +61,14 @@ class TaskRunner:
         self._supervisor, self._traits, self._announce = supervisor, traits, announce
         self._origin = {key: environment[key] for key in ORIGIN}
         self._crop, self.timeouts = crop, Timeouts()
+        self.aside: Callable[[str], AbstractContextManager[object]] = nullcontext
+        self.slow_to_plan: set[Point] = set()
+        self._plans_s: defaultdict[Point, dict[str, float]] = defaultdict(dict)
+        self._prepared: set[tuple[str, int, str]] = set()
 
     def rows(self, task: Task, done: Container[tuple[str, int]] = ()) -> Iterator[Row]:
-        """Algorithms that share a signal take turns in rotating order, so that drift hits all alike.
+        """Algorithms that share a signal take turns in rotating order, so that drift hits all alike. One with
+        fewer repeats than another has them spread evenly among the other's.
 
         `done` has the label and repeat of each row to leave out.
         """
@@ -72,12 +81,16 @@ class TaskRunner:
                 yield from (self._case(task, entry, None, r) | failure.columns() for r in repeats)
             else:
                 sharing[n, self._traits[entry.label].access].append(entry)
+        first = task.trial * task.config.repeats
         for (n, _), entries in sharing.items():
-            for repeat in range(max(map(task.repeats, entries))):
-                first = (task.trial * task.config.repeats + repeat) % len(entries)
-                for entry in entries[first:] + entries[:first]:
-                    if repeat < task.repeats(entry) and (entry.label, repeat) not in done:
-                        yield self._row(task, entry, n, repeat)
+            turns = (
+                ((repeat + 0.5) / task.repeats(entry), (i - first - repeat) % len(entries), i, repeat)
+                for i, entry in enumerate(entries)
+                for repeat in range(task.repeats(entry))
+                if (entry.label, repeat) not in done
+            )
+            for *_, i, repeat in sorted(turns):
+                yield self._row(task, entries[i], n, repeat)
 
     def row(self, task: Task, entry: Entry, repeat: int) -> Row:
         """One row, for a caller that keeps an order of its own."""
@@ -93,7 +106,7 @@ class TaskRunner:
             return row | Failure(ReasonCode.AFTER_TIMEOUT, reason).columns()
         self._announce(f"{entry.label} {task.point}")
         try:
-            row |= self._supervisor.call(measurer.measure, task, entry, n, repeat)
+            row |= self._measure(task, entry, n, repeat)
         except Failure as failure:
             row |= failure.columns()
             if failure.code == ReasonCode.TIMEOUT:
@@ -102,6 +115,20 @@ class TaskRunner:
                 row["success"] = False
         self.timeouts.note(row)
         return row
+
+    def _measure(self, task: Task, entry: Entry, n: int, repeat: int) -> Row:
+        plans_s = self._plans_s[task.point]  # as each was first made, less any one-time work
+        if (key := (entry.label, n, task.point.dtype)) not in self._prepared:
+            self._prepared.add(key)
+            if work := self._supervisor.call(measurer.one_time_work, entry, task.point, n):
+                plans_s[entry.label] = 0.0
+                with self.aside(work):
+                    return self._supervisor.call(measurer.measure, task, entry, n, repeat)
+        measured = self._supervisor.call(measurer.measure, task, entry, n, repeat)
+        plans_s.setdefault(entry.label, measured["plan_s"])
+        if sum(plans_s.values()) > SLOW_PLANS_S:
+            self.slow_to_plan.add(task.point)
+        return measured
 
     def _case(self, task: Task, entry: Entry, n: int | None, repeat: int) -> Row:
         point, traits = task.point, self._traits[entry.label]

@@ -1,41 +1,67 @@
-"""Whether the machine was quiet enough for a run's times to be published."""
+"""How much other work on the machine may have added to a run's times. docs/measurement.md has the method."""
 
+import math
+
+import numpy as np
 import pandas as pd
 
-from ..contract.errors import plural
 from .schema import POINT, PROBE_JUMP, PROBES, USUAL_QUANTILE
 
-MAX_DISTURBED = 0.05  # of all timings
-MAX_JUMPED = 0.2  # of all timings. An idle virtual machine shows up to 0.04
-NAMED = 3  # labels in the message
+MATTERS = 0.1  # a median that may be higher than a calm machine's by more than this share is marked
+WIDESPREAD = 0.25  # of a run's medians. Fewer are marked and need no warning
+NEGLIGIBLE_LOSS = 0.05  # of a timing
+# Most executions shorter than this fit between two preemptions, however busy the CPU is.
+PREEMPTIBLE_S = 5e-4
+MAX_WAIT_SHARE = 0.99
+_LINE = ["cpu_model", "isa", *POINT, "label", "sitting"]
+
+
+def lost_share(rows: pd.DataFrame) -> pd.Series:
+    """Of each timing, the part when others had the CPU. A short one's `wait_share` may be its warm-up's."""
+    share = rows["wait_share"].astype(float).where(rows["runtime_s"] > PREEMPTIBLE_S)
+    return share.fillna(0).clip(upper=MAX_WAIT_SHARE)
+
+
+def calm_times(rows: pd.DataFrame) -> pd.Series:
+    """The least that each execution might have taken on a calm machine.
+
+    A disturbance is blamed for no more than its signs show, and for no more than the timing lies above the
+    algorithm's undisturbed ones at that point.
+    """
+    times, lost, slowness = rows["runtime_s"].astype(float), lost_share(rows), _slowness(rows)
+    jumped = slowness > PROBE_JUMP
+    measured = jumped | (lost > NEGLIGIBLE_LOSS)
+    flagged = rows["disturbed"].astype("boolean").fillna(False).astype(bool)
+    # A probe that jumped only after the execution is not stored, so the least jump stands for it.
+    factor = (slowness.where(jumped, 1.0) / (1 - lost)).where(measured, np.where(flagged, PROBE_JUMP, 1.0))
+    undisturbed = times.where(factor == 1).groupby([rows[key] for key in _LINE], dropna=False)
+    return np.minimum(times, np.fmax(times / factor, undisturbed.transform("median")))
+
+
+def _slowness(rows: pd.DataFrame) -> pd.Series:
+    """Of the slower probe, with hindsight: a worker that starts in a slow spell takes that for usual."""
+    probes = rows[PROBES].astype(float)
+    workers = probes.groupby([rows[key] for key in ("sitting", "machine", "cpu")], dropna=False)
+    return (probes / workers.transform("quantile", USUAL_QUANTILE)).max(axis="columns")
+
+
+def up_to(excess: float) -> str:
+    """Rounded up to a step of 5%, which is as well as it is known."""
+    return f"up to {5 * math.ceil(20 * excess - 1e-9)}%"
 
 
 def too_noisy(rows: pd.DataFrame) -> str | None:
-    """Why the times should not be published, or None."""
-    timed = rows[rows["disturbed"].notna()]
-    if timed.empty:
+    """The warning for a run in which many medians may be too high by enough to matter, or None."""
+    if (timed := rows[rows["runtime_s"].notna()]).empty:
         return None
-    disturbed = timed["disturbed"].astype(bool)
-    shares = disturbed.groupby([timed[key] for key in ("label", "sitting", *POINT)], dropna=False).mean()
-    spoilt = shares[shares >= 0.5].index.get_level_values("label")
-    causes = []
-    if len(spoilt) or disturbed.mean() > MAX_DISTURBED:
-        causes.append(f"{disturbed.sum()} of {plural(len(timed), 'timing')} stayed disturbed")
-    if len(spoilt):
-        labels = list(spoilt.unique())
-        names = ", ".join(labels[:NAMED]) + ", …" * (len(labels) > NAMED)
-        causes[0] += f", which spoils {plural(len(spoilt), 'median')} ({names})"
-    if (jumped := _jumped(timed).mean()) > MAX_JUMPED:
-        causes.append(f"the machine ran slower than its usual speed during {jumped:.0%} of the timings")
-    if not causes:
+    lines = timed.assign(calm_s=calm_times(timed)).groupby(_LINE, dropna=False)
+    excess = lines["runtime_s"].median() / lines["calm_s"].median() - 1
+    marked, dense = excess > MATTERS, lines["dense"].first().fillna(False).astype(bool)
+    # A rival on the same CPU may slow nothing but the long baselines, and so flatter every speed-up.
+    if marked.mean() < WIDESPREAD and not marked[dense].mean() >= 2 * WIDESPREAD:
         return None
     return (
-        f"The machine was too noisy for these times to be published: {'; '.join(causes)}. Errors and samples "
-        "are not affected. Run again on an idle machine, with --cpu; `sfftbench doctor` checks it."
+        f"The machine was busy: {marked.sum()} of {len(marked)} times may be {up_to(excess.max())} high. "
+        "The intervals of the speed-ups allow for that. For narrower ones, run on an idle machine with "
+        "--cpu; `sfftbench doctor` checks it."
     )
-
-
-def _jumped(timed: pd.DataFrame) -> pd.Series:
-    """With hindsight: a worker that starts in a slow spell takes that for the usual speed."""
-    groups = timed.groupby(["sitting", "machine", "cpu"], dropna=False)[PROBES]
-    return (timed[PROBES] > PROBE_JUMP * groups.transform("quantile", USUAL_QUANTILE)).any(axis="columns")

@@ -232,7 +232,7 @@ def test_a_speedup_is_within_its_sitting_and_doubtful_times_are_signed(tmp_path,
     assert report.texts(".textpoint") == ["‡*"]
     notes = " ".join(report.texts(".explorer .note"))
     assert all(
-        text in notes for text in ("another sitting", "‡ mostly by a dense FFT", "* rests on a timing")
+        text in notes for text in ("another sitting", "‡ mostly by a dense FFT", "* may be over 10% off")
     )
 
 

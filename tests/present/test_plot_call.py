@@ -98,11 +98,11 @@ def test_an_added_algorithm_keeps_its_ratio_to_the_baseline(run):
 
 
 def test_a_speedup_tells_of_a_disturbed_baseline_that_is_not_drawn(run):
-    rows = run.rows.assign(disturbed=run.rows["label"] == "fftw")
+    rows = run.rows.assign(wait_share=0.5 * (run.rows["label"] == "fftw"))
     figure = sfftbench.plot(rows, y="speedup", algorithms=[ODD], style="paper")
-    assert "disturbed by other work: fftw." in figure.caption
-    assert "busy machine" in figure.texts[0].get_text()
-    assert "disturbed" not in sfftbench.plot(rows, algorithms=[ODD]).caption
+    assert "speed-ups may be up to 100% off" in figure.caption
+    assert "up to 100% off" in figure.texts[0].get_text()
+    assert "busy" not in sfftbench.plot(rows, algorithms=[ODD]).caption
 
 
 def test_two_runs_of_one_experiment_are_not_pooled_in_silence(run):

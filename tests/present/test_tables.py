@@ -13,13 +13,14 @@ from hypothesis import strategies as st
 
 from sfftbench.cli import main
 from sfftbench.present.plots.charts import Charts
-from sfftbench.present.plots.maps import draw_time_against_samples, winners
+from sfftbench.present.plots.maps import draw_time_against_samples
 from sfftbench.present.tables.formats import Table
 from sfftbench.present.tables.narrow import as_narrow_text, width_of
 from sfftbench.present.tables.pivot import pivot_tables
-from sfftbench.present.tables.summary import crossovers, summarize
+from sfftbench.present.tables.summary import summarize
 from sfftbench.present.tables.targets import targets_table
 from sfftbench.present.tables.views import render_run
+from sfftbench.present.tables.wins import crossovers, winners
 
 KS = [100, 200, 400, 800]
 DENSE = '{"route": "dense"}'
@@ -40,7 +41,7 @@ def test_a_crossover_is_with_the_fastest_dense_baseline_and_a_speedup_with_fftw(
     (line,) = crossovers(summary, ["k"]).itertuples()
     assert line.label == "a" and line.crossover == pytest.approx(300, rel=0.05)
     assert summary.query("label == 'a' and k == 400")["speedup"].item() == pytest.approx(1.5, rel=0.05)
-    assert list(winners(summary, ["k"]).sort_values("k")["label"]) == ["a", "a", "four-step", "four-step"]
+    assert list(winners(summary).sort_values("k")["label"]) == ["a", "a", "four-step", "four-step"]
 
 
 def test_a_dense_route_is_no_sparse_win(tmp_path):
@@ -51,7 +52,7 @@ def test_a_dense_route_is_no_sparse_win(tmp_path):
     assert (
         crossovers(summary, ["k"])["verdict"].item() == "faster at K = 100, 200; a dense FFT at K = 400, 800"
     )
-    assert list(winners(summary, ["k"]).sort_values("k")["label"]) == ["a", "a", "fftw", "fftw"]
+    assert list(winners(summary).sort_values("k")["label"]) == ["a", "a", "fftw", "fftw"]
 
 
 def test_a_wrong_dense_baseline_is_not_the_one_to_beat(tmp_path):
@@ -74,7 +75,7 @@ def test_ratios_stay_within_a_sitting(tmp_path):
     np.testing.assert_allclose(lines["runtime_s"] * 1000, [12, 8, 4, 6], rtol=0.03)
     np.testing.assert_allclose(lines["speedup"], [1, 1.5, 3, 6], rtol=0.05)
     np.testing.assert_allclose(lines["dense_speedup"], [2 / 3, 1, 2, 4], rtol=0.05)
-    assert winners(summary, ["k"])["label"].item() == "late"
+    assert winners(summary)["label"].item() == "late"
 
     targets = [{"name": name, "targets": [{"k": 8, "speedup": 1}]} for name in ("early", "late")]
     run = replace(run, rows=rows.assign(task="dft", dtype="complex128", channels=1, k_told=1.0))
@@ -89,16 +90,22 @@ def test_ratios_stay_within_a_sitting(tmp_path):
     np.testing.assert_allclose(measured, [3, 6], rtol=0.05)
 
 
-def test_spreads_and_disturbances_are_shown(tmp_path):
+def test_only_a_disturbance_that_matters_is_marked_and_with_its_size(tmp_path):
+    """At K = 2 a rival takes a third of each of fftw's timings. At K = 4 it takes half of one."""
+
     def measure(row):
-        disturbed = (row["label"], row["k"], row["trial"]) == ("fftw", 2, 0)
-        return {"samples": 100 + 10 * row["trial"], "disturbed": disturbed}
+        lost = 0 if row["label"] == "a" else 1 / 3 if row["k"] == 2 else 0.5 * (row["trial"] == 0)
+        hit = {"disturbed": lost > 0, "wait_share": lost, "runtime_s": 0.01 / (1 - lost)}
+        return {"samples": 100 + 10 * row["trial"], **hit}
 
     run = fake_run(tmp_path / "r", ["fftw", "a"], measure, trials=5, k=[2, 4])
     lines = pd.read_csv(io.StringIO(render_run(run, "csv")))
-    assert list(lines["disturbed"]) == [1, 0, 0, 0] and np.allclose(lines["samples_spread"], 10 / 120)
-    shown = render_run(run).splitlines()[2:6]
-    assert [line.count("*") for line in shown] == [2, 1, 0, 0] and all("120 9%" in line for line in shown)
+    assert list(lines["disturbed"]) == [5, 0, 1, 0] and np.allclose(lines["samples_spread"], 10 / 120)
+    np.testing.assert_allclose(lines["runtime_excess"], [0.5, 0, 0, 0], atol=0.03)
+    assert lines["speedup_low"][1] < 1 and lines["speedup_high"][1] > 1.5
+    text = render_run(run)
+    assert [line.count("*") for line in text.splitlines()[2:6]] == [1, 1, 0, 0]
+    assert "times may be up to 50% high" in text
 
 
 def test_neither_a_failure_nor_an_oracle_is_the_best_time(tmp_path):

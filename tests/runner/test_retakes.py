@@ -170,13 +170,17 @@ def test_own_sleep_and_threads_are_no_loss_but_a_stop_is(monkeypatch):
     ("columns", "words"),
     [
         (lambda row: {"disturbed": None}, None),
-        (lambda row: {"disturbed": row["trial"] == 0}, None),
-        (lambda row: {"disturbed": row["trial"] < 4}, "8 of 80 timings stayed disturbed."),
-        (lambda row: {"disturbed": row["label"] == "fftw"}, "spoils 1 median (fftw)"),
-        (lambda row: {"probe_memory_s": 1 + (row["trial"] < 20)}, "during 50% of the timings"),
+        (lambda row: {"disturbed": row["trial"] < 15, "runtime_s": 1 + (row["trial"] < 15)}, None),
+        (lambda row: {"probe_memory_s": 1 + (row["trial"] < 20)}, None),  # no time shows it
+        (lambda row: {"wait_share": 0.5 * row["dense"]}, "1 of 5 times may be up to 100% high"),
+        (lambda row: {"wait_share": 0.5 * (row["label"] == "a")}, None),  # marked, and no more
+        (
+            lambda row: dict.fromkeys(["probe_compute_s", "runtime_s"], 1 + 0.32 * (row["trial"] < 25)),
+            "5 of 5",
+        ),
     ],
 )
 def test_the_verdict_on_a_run(tmp_path, columns, words):
     calm = {"disturbed": False, "probe_compute_s": 1.0, "probe_memory_s": 1.0}
-    run = fake_run(tmp_path / "run", ["fftw", "auto"], lambda row: calm | columns(row), trials=40)
+    run = fake_run(tmp_path / "run", ["fftw", *"abcd"], lambda row: calm | columns(row), trials=40)
     assert words in too_noisy(run.rows) if words else too_noisy(run.rows) is None

@@ -68,6 +68,18 @@ def test_a_sparse_win_is_over_the_fastest_dense_baseline():
     assert [field.beaten(name) for name in ("fftw", "four-step", "a")] == [False, False, True]
 
 
+def scattered(name, runtime_s):
+    return [row | {"runtime_s": runtime_s * 1.5 ** (i // 4 - 2)} for i, row in enumerate(rows(name, 0))]
+
+
+def test_a_lead_that_noise_could_reverse_is_undecided():
+    advice = advise(race(rows("fftw", 80), scattered("a", 2), rows("b", 3), rows("c", 30)), False)
+    assert (advice.recommended, advice.undecided) == ("a", ["b"]) and "put b first" in advice.notes[0]
+    assert advice.ranking[0].speedup_low < 40 < advice.ranking[0].speedup_high
+    advice = advise(race(rows("fftw", 3), scattered("a", 2)), False)
+    assert (advice.recommended, advice.undecided) == ("fftw", ["a"])
+
+
 def test_a_dense_route_is_named_however_seldom_it_is_taken():
     dense = {"info": '{"route": "dense"}'}
     advice = advise(race(rows("fftw", 8), rows("auto", 4, **dense)), False)

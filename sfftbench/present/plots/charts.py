@@ -21,8 +21,8 @@ from sfftbench.store.schema import CASE
 
 from ..tables import words
 from ..tables.selection import column_of, named, select
-from ..tables.sittings import shown_pace
-from ..tables.summary import BASELINE, MACHINE_KIND, MIN_SUCCESS, POOLED, summarize, with_spread
+from ..tables.sittings import BASELINE, MACHINE_KIND, shown_pace
+from ..tables.summary import MIN_SUCCESS, POOLED, summarize, with_spread
 from .notes import FAILED, UNANSWERED, caveats, failures, method, timing_caveats
 from .style import Style, assign_styles
 
@@ -215,13 +215,13 @@ class Charts:
     def points(self, spec: FigureSpec, x: str = NO_AXIS) -> pd.DataFrame:
         """The summary's lines, with the columns of a panel."""
         summary, rows = (select(each, spec.algorithms, spec.where) for each in (self._summary, self.run.rows))
-        column = "runtime_s" if spec.y == "speedup" else column_of(spec.y)
-        points = with_spread(summary, rows, column, spec.statistic)
         if spec.y == "speedup":
-            points[["middle", "high", "low"]] = points[["middle", "low", "high"]].rdiv(
-                points["baseline_s"], axis=0
-            )
-        elif spec.y == "success":
+            ends = {"middle": "baseline_ratio", "low": "baseline_low", "high": "baseline_high"}
+            points = summary.assign(**{name: summary[column] for name, column in ends.items()})
+            points = points.reset_index(drop=True)
+        else:
+            points = with_spread(summary, rows, column_of(spec.y), spec.statistic)
+        if spec.y == "success":
             points["middle"] = points["low"] = points["high"] = points["success_rate"]
         elif spec.y == "frequency_rmse":
             points["bound"] = [_bound(Point.of(line)) for line in points.to_dict("records")]

@@ -13,8 +13,9 @@ from matplotlib.patches import Patch, Rectangle
 from sfftbench.experiment.config.figures import FigureSpec
 
 from ..tables import words
-from ..tables.sittings import is_dense_baseline
-from ..tables.summary import MACHINE_KIND, MIN_SUCCESS
+from ..tables.sittings import MACHINE_KIND
+from ..tables.summary import MIN_SUCCESS
+from ..tables.wins import winners
 from .charts import MAX_PANELS, TITLES, Charts, at_one_pace
 from .lines import draw_markers, failure_keys, handle
 from .notes import timing_caveats
@@ -24,24 +25,15 @@ from .style import Style
 
 CELL = (0.78, 0.5)  # inches
 MIN_CELLS = 5  # a smaller grid is stretched to this size
-CELL_LETTERS = 14
+CELL_LETTERS, CELL_ROWS = 14, 3
 TINT = 0.35  # of an algorithm's colour in its cells, so that black text stays legible
 NOBODY = "none succeeds"
 MAP_NOTE = (
     f"Least median time among those that succeed in {MIN_SUCCESS:.0%} of executions, "
     "with its speed-up over the fastest dense baseline, or else its time. A dense route is no sparse win."
 )
-
-
-def winners(summary: pd.DataFrame, axes: list[str]) -> pd.DataFrame:
-    """The fastest reliable line at each point and on each kind of machine. One that took its dense route
-    leaves the point to the dense baselines, if there are any.
-    """
-    place = [*MACHINE_KIND, *axes]
-    reliable = summary[summary["reliable"] & summary["comparable_s"].notna()]
-    dense = is_dense_baseline(reliable).groupby([reliable[key] for key in place], dropna=False)
-    entered = reliable[~(reliable["by_dense_route"] & dense.transform("any"))]
-    return entered.sort_values("comparable_s").drop_duplicates(place)
+UNDECIDED_NOTE = " Grey: undecided, since noise could put any of these first."
+UNDECIDED_GREY = "#f1f1f1"
 
 
 def _times(charts: Charts) -> pd.DataFrame:
@@ -51,10 +43,9 @@ def _times(charts: Charts) -> pd.DataFrame:
 def draw_maps(charts: Charts) -> Iterator[tuple[str, Page]]:
     """Oracle algorithms cannot run on an array, so where they win there is also a map without them."""
     points = _times(charts)
-    axes = charts.run.axes
     yield from _maps(charts, points, "fastest", "fastest algorithm")
     arrays = points[points["access"] == "array"]
-    if len(arrays) and (winners(points, axes)["access"] == "oracle").any():
+    if len(arrays) and (winners(points)["access"] == "oracle").any():
         yield from _maps(charts, arrays, "fastest_array", "fastest algorithm with array access")
 
 
@@ -71,13 +62,15 @@ def _maps(charts: Charts, points: pd.DataFrame, name: str, title: str) -> Iterat
         shown = groups[start : start + MAX_PANELS]
         page, won = Page(len(shown), columns=2, size=size), []
         for panel, (values, group) in zip(page.panels, shown, strict=True):
-            won.append(winners(group, [x, y]))
-            _draw_cells(panel, group, won[-1].set_index([x, y]), {x: columns, y: rows}, styles)
+            won.append(winners(group))
+            _draw_cells(panel, group, won[-1], {x: columns, y: rows}, styles)
             panel.set_title(raised(", ".join(map(words.setting, keys, values))))
         best = pd.concat(won)
-        if entries := [(Patch(color=_tint(styles[line])), line) for line in best["line"].unique()]:
+        decided = best.loc[best["decided"], "line"].unique()
+        if entries := [(Patch(color=_tint(styles[line])), line) for line in decided]:
             page.legend(entries)
-        notes = [MAP_NOTE, *timing_caveats(points), *charts.run_notes(best)]
+        notes = [MAP_NOTE + UNDECIDED_NOTE * (not best["decided"].all())]
+        notes += [*timing_caveats(points), *charts.run_notes(best)]
         yield name, page.finish(f"{charts.run.name}: {title}", charts.subtitle(points), notes)
 
 
@@ -92,9 +85,10 @@ def _draw_cells(
     for place in points[[x, y]].drop_duplicates().itertuples(index=False, name=None):
         i, j = columns.index(place[0]), rows.index(place[1])
         text, colour = NOBODY.replace(" ", "\n"), to_rgb("white")
-        if place in best.index:
-            cell = best.loc[place]
-            text, colour = _cell_text(cell), _tint(styles[cell["line"]])
+        if len(ahead := best[(best[x] == place[0]) & (best[y] == place[1])]) == 1:
+            text, colour = _cell_text(ahead.iloc[0]), _tint(styles[ahead["line"].iloc[0]])
+        elif len(ahead):
+            text, colour = _undecided_text(list(ahead["line"])), to_rgb(UNDECIDED_GREY)
         panel.add_patch(Rectangle((i - 0.5, j - 0.5), 1, 1, facecolor=colour, edgecolor="white", lw=1.5))
         panel.text(i, j, text, ha="center", va="center", size=7)
     for axis, name in ((panel.xaxis, x), (panel.yaxis, y)):
@@ -114,6 +108,14 @@ def _cell_text(cell: pd.Series) -> str:
     else:
         gain = words.duration(cell["middle"])
     return "\n".join([*textwrap.wrap(cell["line"], CELL_LETTERS, max_lines=2, placeholder="…"), gain])
+
+
+def _undecided_text(lines: list[str]) -> str:
+    rows = [lines[0], *(f"or {line}" for line in lines[1:])]
+    rows = (
+        rows if len(rows) <= CELL_ROWS else [*rows[: CELL_ROWS - 1], f"or {len(rows) - CELL_ROWS + 1} more"]
+    )
+    return "\n".join(row if len(row) <= CELL_LETTERS else row[: CELL_LETTERS - 1] + "…" for row in rows)
 
 
 def _tint(style: Style) -> tuple[float, float, float]:

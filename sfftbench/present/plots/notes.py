@@ -1,9 +1,12 @@
 """What a figure must tell its reader besides its lines: as footnotes, as a caption, or briefly in a key."""
 
+import numpy as np
 import pandas as pd
 
+from sfftbench.store.noise import MATTERS, up_to
+
 from ..tables import words
-from ..tables.summary import BASELINE, MIN_SUCCESS
+from ..tables.summary import MIN_SUCCESS
 from ..tables.words import listed
 
 SPREADS = {
@@ -11,6 +14,8 @@ SPREADS = {
     "mean": "Means; bars span minimum to maximum",
     "rms": "Root mean squares over the tones that were found; bars span the quartiles",
 }
+SPEEDUPS = "Ratios of medians; bars span 95% intervals"
+VISIBLE = 0.02  # of the height of a figure's data: about a marker
 FAILED = f"failed: under {MIN_SUCCESS:.0%} succeed"
 UNANSWERED = "“none”: timeout, crash or error"
 BOUND = "Cramér-Rao bound for lone tones"
@@ -20,7 +25,11 @@ SHIFTED = "Lines are shifted slightly along x, since their points coincide."
 def method(points: pd.DataFrame, y: str, statistic: str) -> str:
     fewest, most = points["executions"].agg(["min", "max"])
     each = f"{'up to ' * int(fewest < most)}{most} execution{'s' * int(most != 1)} a point."
-    return each if y == "success" else f"{SPREADS[statistic]}; {each}"
+    return each if y == "success" else f"{bars(y, statistic)}; {each}"
+
+
+def bars(y: str, statistic: str) -> str:
+    return SPEEDUPS if y == "speedup" else SPREADS[statistic]
 
 
 def failures(points: pd.DataFrame) -> list[str]:
@@ -49,12 +58,13 @@ def caveats(points: pd.DataFrame) -> dict[str, str]:
 def timing_caveats(points: pd.DataFrame, y: str = "time") -> dict[str, str]:
     """Likewise, for a figure of times or speed-ups. `pace` is what a time was multiplied by."""
     found = words.sitting_notes(points["line"], points["pace"])
-    shares = (points["disturbed"] / points["executions"]).set_axis(points["line"])
-    if y == "speedup":  # a disturbed baseline flatters every line, even if it is not drawn
-        shares = pd.concat([shares, pd.Series({BASELINE: points["baseline_disturbed"].max()})])
-    if disturbed := listed(shares.index[shares > 0]):
-        mostly = (shares > 0.5).any()  # a median shrugs off fewer
-        found[f"Some timings were disturbed by other work: {disturbed}."] = (
-            "timed on a busy machine" if mostly else ""
+    shifts = points["baseline_shift" if y == "speedup" else "runtime_excess"].astype(float)
+    levels = np.log(points["middle"].astype(float).where(points["middle"] > 0))
+    shown = shifts[(shifts > MATTERS) & (np.log1p(shifts) > VISIBLE * (levels.max() - levels.min()))]
+    if len(shown):
+        what, how = ("speed-ups", "off") if y == "speedup" else ("times", "high")
+        size = f"{up_to(shown.max())} {how}"
+        found[f"{len(shown)} of {levels.count()} {what} may be {size}: the machine was busy."] = (
+            f"some {what} {size}"
         )
     return found

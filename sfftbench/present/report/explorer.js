@@ -163,7 +163,7 @@ class Explorer {
     const where = data.settings.filter(({ texts }) => texts.length > 1);
     const facts = [
       [metric.statistic, textOf(metric.values, point)],
-      ["quartiles", textOf(metric.spreads, point)],
+      [metric.spread, textOf(metric.spreads, point)],
       ...data.facts.filter((fact) => fact.metric !== metric.name).map((fact) => [fact.name, textOf(fact, point)]),
     ].filter(([, text]) => text);
     this.readout.replaceChildren(

@@ -13,11 +13,12 @@ import pandas as pd
 
 from sfftbench.experiment.config.figures import PARAMETER, FigureSpec
 from sfftbench.store.axes import BY_COLUMN
+from sfftbench.store.noise import MATTERS, up_to
 
 from ..plots.charts import NO_AXIS, TIMES, TITLES, Charts, at_one_pace, usual_statistic
 from ..plots.lettering import raised
 from ..plots.lines import NEVER_SHIFTED, RATIOS
-from ..plots.notes import BOUND, FAILED, SPREADS, UNANSWERED, timing_caveats
+from ..plots.notes import BOUND, FAILED, UNANSWERED, bars, timing_caveats
 from ..plots.scales import SHARES
 from ..tables import words
 from ..tables.formats import one_line
@@ -28,9 +29,12 @@ from .looks import look_of
 DIGITS = 5  # of a position: finer than a pixel, even when zoomed in
 NO_WIN = "none: it failed"
 SPEEDUP = f"speed-up over {BASELINE}"
-_SAME_METRIC = {"time": "time", SPEEDUP: "speedup", "success": "success"}
-SIGNS = {words.DENSE_MARK: words.DENSE_NOTE, words.DISTURBED_MARK: words.DISTURBED_NOTE}
-_DISTURBED = {"time": "disturbed", "speedup": "speedup_disturbed"}
+_SAME_METRIC = {"time": "time", SPEEDUP: "speedup", "its 95% interval": "speedup", "success": "success"}
+SIGNS = {
+    words.DENSE_MARK: words.DENSE_NOTE,
+    words.DISTURBED_MARK: f"{words.DISTURBED_MARK} may be over {MATTERS:.0%} off: the machine was busy.",
+}
+_SHIFTS = {"time": "runtime_excess", "speedup": "baseline_shift"}
 _KEY = ["label", *PLACE]
 
 
@@ -81,7 +85,7 @@ def _states(points: pd.DataFrame) -> pd.Series:
 
 def _signs(points: pd.DataFrame, y: str) -> Iterator[str]:
     """What stands beside a marker. A disturbance bears only on times."""
-    disturbed = points[_DISTURBED[y]] > 0 if y in _DISTURBED else [False] * len(points)
+    disturbed = points[_SHIFTS[y]] > MATTERS if y in _SHIFTS else [False] * len(points)
     for dense, doubtful in zip(points["by_dense_route"], disturbed, strict=True):
         yield words.DENSE_MARK * dense + words.DISTURBED_MARK * doubtful
 
@@ -92,11 +96,13 @@ def _facts(points: pd.DataFrame) -> Iterator[dict[str, Any]]:
     facts: dict[str, Callable[[Any], str]] = {
         "time": lambda point: words.duration(point["middle"]),
         SPEEDUP: _speedup,
+        "its 95% interval": lambda point: _interval(point, "speedup"),
         "over the fastest dense": _dense_speedup,
         "success": lambda point: words.percent(point["success_rate"]),
         "executions": lambda point: str(point["executions"]),
         "by a dense FFT": lambda point: str(point["dense_routes"] or ""),
         "disturbed": lambda point: str(point["disturbed"] or ""),
+        "time may be": _excess,
         "run at N": lambda point: f"{point['n']:.0f}" * (point["n"] != point["n_nominal"]),
         "sitting": lambda point: str(point["sitting"]) if sittings else "",
         "time scaled from": _unscaled,
@@ -113,10 +119,19 @@ def _unscaled(point: Any) -> str:
     return "" if pd.isna(point["pace"]) or point["pace"] == 1 else words.duration(point["runtime_s"])
 
 
+def _excess(point: Any) -> str:
+    return f"{up_to(point['runtime_excess'])} high" if point["runtime_excess"] > MATTERS else ""
+
+
+def _interval(point: Any, name: str) -> str:
+    low, high = point[f"{name}_low"], point[f"{name}_high"]
+    return "" if pd.isna(low) else words.interval(low, high, " to ")
+
+
 def _speedup(point: Any) -> str:
     if pd.isna(point["baseline_s"]):
         return ""
-    gain = words.starred(f"{words.number(point['speedup'])}×", point["speedup_disturbed"])
+    gain = words.starred(f"{words.number(point['speedup'])}×", point["baseline_shift"])
     return gain if point["reliable"] else NO_WIN
 
 
@@ -124,8 +139,8 @@ def _dense_speedup(point: Any) -> str:
     """Only where it says more than the speed-up does."""
     if pd.isna(point["dense_speedup"]) or point["dense_s"] == point["baseline_s"]:
         return ""
-    gain = words.starred(f"{words.number(point['dense_speedup'])}×", point["dense_disturbed"])
-    return f"{gain} ({point['dense_baseline']})"
+    gain = words.starred(f"{words.number(point['dense_speedup'])}×", point["dense_shift"])
+    return f"{gain} ({', '.join(filter(None, [point['dense_baseline'], _interval(point, 'dense_speedup')]))})"
 
 
 def _metric(charts: Charts, y: str) -> dict[str, Any] | None:
@@ -159,11 +174,12 @@ def _metric(charts: Charts, y: str) -> dict[str, Any] | None:
         "signs": _coded(_signs(points, y)),
         "values": _coded(values),
         "spreads": _coded(spreads),
+        "spread": "95% interval" if y == "speedup" else "quartiles",
     }
 
 
 def _notes(points: pd.DataFrame, spec: FigureSpec) -> list[str]:
-    method = [] if spec.y == "success" else [SPREADS[spec.statistic] + "."]
+    method = [] if spec.y == "success" else [bars(spec.y, spec.statistic) + "."]
     return [*method, *(timing_caveats(points, spec.y) if spec.y in TIMES else ())]
 
 

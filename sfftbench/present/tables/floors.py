@@ -50,10 +50,9 @@ def floors_table(run: Run, summary: pd.DataFrame) -> Table:
         f"{words.ORACLE_MARK} An oracle algorithm reads no memory, so it has no floor.": (
             lines["access"] == "oracle"
         ).any(),
-        words.DISTURBED_NOTE: lines["disturbed"].any(),
     }
     numeric = frozenset(header[2:]) - {"step"}
-    needed = [note for note, wanted in notes.items() if wanted]
+    needed = [note for note, wanted in notes.items() if wanted] + words.starred_notes(lines["runtime_excess"])
     return Table(header, rows, numeric, "Distance from the floors", _NOTES + needed, places=2, keys=3)
 
 
@@ -70,7 +69,7 @@ def _cells(line: dict, with_length: bool) -> list[str]:
         words.marked(line["label"], line["access"]),
         words.signal(Point.of(line), "sigma" if line["by_sigma"] else "snr_db", with_length),
         str(line["k"]),
-        words.starred(words.duration(line["runtime_s"]), line["disturbed"]),
+        words.starred(words.duration(line["runtime_s"]), line["runtime_excess"]),
         words.spread(line["runtime_spread"]),
         words.duration(line["floor_s"]),
         _step(line),

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .formats import Table, one_line
-from .words import MISSING, SPREAD
+from .words import ATTACHED, MISSING, SPREAD
 
 WIDTH = 80
 GAP = 2
@@ -36,13 +36,13 @@ def wrapped(text: str, width: int) -> list[str]:
 
 
 def blocks(table: Table, widths: Sequence[int], room: int) -> list[list[int]]:
-    """The columns of each block. All begin with the table's keys, and a spread stays with its median."""
+    """The columns of each block. All begin with the table's keys, and a spread stays with its value."""
     keys = list(range(table.keys))
     found = [keys.copy()]
     for column in range(table.keys, len(widths)):
-        if table.header[column] == SPREAD:
+        if table.header[column] in ATTACHED:
             continue
-        own = [column, column + 1] if SPREAD in table.header[column + 1 : column + 2] else [column]
+        own = [column] + [column + 1 for name in table.header[column + 1 : column + 2] if name in ATTACHED]
         if found[-1] != keys and _span(table, widths, found[-1] + own) > room:
             found.append(keys.copy())
         found[-1] += own

@@ -9,13 +9,13 @@ import pandas as pd
 from sfftbench.contract.errors import InputError, suggestion
 from sfftbench.store import Run
 from sfftbench.store.axes import BY_COLUMN
-from sfftbench.store.noise import too_noisy
 
 from . import words
 from .formats import Table
 from .selection import column_of
 from .sittings import BASELINE, MACHINE_KIND, shown_pace
 from .summary import LINE, POOLED, spreads
+from .wins import winners
 
 FAILED = "failed"
 
@@ -28,8 +28,8 @@ class Metric:
     higher_is_better: bool = False
 
 
-# The columns that rest on times, each with the one that says whether those were disturbed.
-_TIMED = {"runtime_s": "disturbed", "speedup": "speedup_disturbed", "dense_speedup": "dense_disturbed"}
+# The columns that rest on times, each with the one that says how far disturbance may have moved it.
+_TIMED = {"runtime_s": "runtime_excess", "speedup": "baseline_shift", "dense_speedup": "dense_shift"}
 METRICS = {
     "time": Metric("Time", "runtime_s"),
     "speedup": Metric(f"Speed-up over {BASELINE}", "speedup", higher_is_better=True),
@@ -60,13 +60,13 @@ def pivot_tables(run: Run, summary: pd.DataFrame, name: str, across: str | None 
     lines = _with_spread(summary, run.rows, metric)
     keys = [key for key in (*MACHINE_KIND, *reversed(run.axes)) if key != axis and lines[key].nunique() > 1]
     groups = lines.groupby(keys, dropna=False, sort=False) if keys else [((), lines)]
-    tables, noisy = [], list(filter(None, [too_noisy(run.rows) if metric.column in _TIMED else None]))
+    tables = []
     for values, group in groups:
         settings = (words.setting(*each) for each in zip(keys, values, strict=True) if pd.notna(each[1]))
         where = ", ".join(filter(None, [words.fixed_settings(run.config, run.rows), *settings]))
         if (group["executions"] > 0).any():
             table = _table(group, metric, axis)
-            notes = table.notes + words.run_notes(run, group) + noisy
+            notes = table.notes + words.run_notes(run, group)
             tables.append(replace(table, title=f"{table.title}. {run.name}: {where}", notes=notes))
     return tables
 
@@ -82,10 +82,9 @@ def _axis(run: Run, summary: pd.DataFrame, across: str | None) -> str | None:
 
 
 def _with_spread(summary: pd.DataFrame, rows: pd.DataFrame, metric: Metric) -> pd.DataFrame:
-    """A speed-up has that of the algorithm's time. What is no median has none."""
-    if metric.column in ("success_rate", *POOLED):
+    """Only a median has one."""
+    if (column := metric.column) in ("success_rate", *POOLED) or f"{column}_low" in summary:
         return summary
-    column = "runtime_s" if metric.column in _TIMED else metric.column
     return summary.merge(spreads(rows, LINE, [column])[column].rename("spread").reset_index(), how="left")
 
 
@@ -99,17 +98,17 @@ def _table(lines: pd.DataFrame, metric: Metric, axis: str | None) -> Table:
         metric = replace(metric, spell=lambda seconds: words.number(seconds / scale))
     labels = {line["label"]: words.marked(line["label"], line["access"]) for line in tried.to_dict("records")}
     header, rows, bold = ["algorithm"], [[label] for label in labels.values()], set()
-    spread = "spread" in lines
+    attached = [words.SPREAD] * ("spread" in lines) + [words.INTERVAL] * (f"{metric.column}_low" in lines)
     for name, column in _columns(tried, axis):
         cells = {line["label"]: line for line in column.to_dict("records")}
         best = _best(column, metric)
         for i, label in enumerate(labels):
             bold |= {(i, len(header))} if label in best else set()
-            rows[i] += _cells(cells.get(label), metric)[: 1 + spread]
-        header += [name, words.SPREAD][: 1 + spread]
+            rows[i] += _cells(cells.get(label), metric)[: 1 + len(attached)]
+        header += [name, *attached]
     if axis and BY_COLUMN[axis].kind is not str:
         title += f" by {words.AXIS_NAMES[axis]}"
-    notes = _notes(tried, metric, spread)
+    notes = _notes(tried, metric, attached)
     return Table(header, rows, frozenset(header[1:]), title, notes, keys=1, bold=frozenset(bold))
 
 
@@ -122,12 +121,12 @@ def _columns(lines: pd.DataFrame, axis: str | None) -> Iterator[tuple[str, pd.Da
 
 
 def _best(column: pd.DataFrame, metric: Metric) -> set[str]:
-    """All that show the best value. An oracle's time leaves out the reading, so it is not in the running."""
+    """All that show the best value, or for a time those that noise could make the fastest. An oracle's time
+    leaves out the reading, so it is not in the running.
+    """
     entered = column[column["reliable"] & column[metric.column].notna()]
-    if metric.column == "runtime_s":
-        entered = entered[entered["pace"].notna()]
     if metric.column in _TIMED:
-        entered = entered[entered["access"] != "oracle"]
+        return set(winners(entered[entered["access"] != "oracle"])["label"])
     values = entered[metric.column]
     best = values.max() if metric.higher_is_better else values.min()
     return set(entered.loc[values.map(metric.spell) == metric.spell(best), "label"])
@@ -143,17 +142,25 @@ def _cells(line: dict[Any, Any] | None, metric: Metric) -> list[str]:
     cell = metric.spell(value) + words.DENSE_MARK * line["by_dense_route"]
     if metric.column in _TIMED:
         cell = words.starred(cell, line[_TIMED[metric.column]])
+    if f"{metric.column}_low" in line:
+        return [cell, words.interval(line[f"{metric.column}_low"], line[f"{metric.column}_high"])]
     return [cell, "" if pd.isna(line.get("spread")) else words.spread(line["spread"])]
 
 
-def _notes(lines: pd.DataFrame, metric: Metric, spread: bool) -> list[str]:
+def _notes(lines: pd.DataFrame, metric: Metric, attached: list[str]) -> list[str]:
     timed, counted = metric.column in _TIMED, lines[lines["reliable"]]
     oracles = timed and (lines["access"] == "oracle").any()
+    bold = "Bold: the best of those that succeed" + " and read an array" * bool(oracles)
     notes = {
-        "Bold: the best of those that succeed" + " and read an array" * bool(oracles) + ".": True,
-        f"Medians. {words.SPREAD_NOTE}": spread,
+        bold + ", and any that noise could put ahead of it" * timed + ".": True,
+        f"Medians. {words.SPREAD_NOTE}": words.SPREAD in attached,
+        f"Ratios of medians. {words.INTERVAL_NOTE}": words.INTERVAL in attached,
         words.failed_note(FAILED): len(counted) < len(lines) and metric.column != "success_rate",
-        words.DISTURBED_NOTE: timed and counted[_TIMED[metric.column]].any(),
     }
-    scaled = words.sitting_notes(lines["label"], lines["pace"]) if metric.column == "runtime_s" else {}
-    return [*(note for note, needed in notes.items() if needed), *scaled]
+    found = [note for note, needed in notes.items() if needed]
+    if metric.column == "runtime_s":
+        found += words.starred_notes(counted["runtime_excess"])
+        found += words.sitting_notes(lines["label"], lines["pace"])
+    elif timed:
+        found += words.starred_notes(speedups=counted[_TIMED[metric.column]])
+    return found

@@ -1,12 +1,14 @@
 """Medians, success rates and speed-ups: one line per algorithm, kind of signal and kind of machine."""
 
 import json
-import math
 
 import numpy as np
 import pandas as pd
 
-from .sittings import BASELINE, MACHINE_KIND, PLACE, is_baseline, is_dense_baseline, one_sitting_each, pace
+from sfftbench.store.noise import calm_times
+
+from .sittings import BASELINE, PLACE, is_baseline, is_dense_baseline, one_sitting_each, pace
+from .speedups import DEVIATIONS, SECTIONS, matched, section_medians, speedups
 
 MIN_SUCCESS = 0.95  # below this share of executions, an algorithm's time is no win
 DENSE_ROUTE = "dense"  # the `route` in the info of an execution that ended in a dense FFT
@@ -32,18 +34,36 @@ _SITTING = [*PLACE, "sitting"]
 LINE = [*PLACE, "label", "sitting"]
 
 
-def pooled_rms(values: pd.Series) -> float:
-    return math.sqrt((values**2).mean())
-
-
 def summarize(rows: pd.DataFrame, baseline: str = BASELINE) -> pd.DataFrame:
-    """Medians are over the executions that returned. `success_rate` is over all that were tried, so a
-    crash or a timeout counts against it. `speedup` is over `baseline` in the line's own sitting, and
-    `dense_speedup` over `dense_baseline`, the fastest there is. Both are null unless the line is `reliable`.
+    """The `medians` with their speed-ups, and a baseline's line from one sitting only.
+
+    `speedup` is over `baseline` in the line's own sitting, and `dense_speedup` over `dense_baseline`, the
+    fastest there is. They and their `_low` and `_high` are null unless the line is `reliable`. The columns
+    `baseline_` and `dense_` hold all that `speedups` gives, for any line.
+    """
+    lines = medians(rows)
+    over = matched(lines, baselines(lines, baseline), _SITTING)
+    lines = _with_speedups(lines, over, "baseline", "speedup")
+    # Sittings are compared through their baselines, so those bring their noise. Within one it cancels.
+    lines[DEVIATIONS] -= over[DEVIATIONS].fillna(0)
+    over = matched(lines, _fastest_dense(lines), _SITTING)
+    lines = _with_speedups(lines, over, "dense", "dense_speedup").assign(dense_baseline=over["label"])
+    return one_sitting_each(lines).reset_index(drop=True)
+
+
+def _with_speedups(lines: pd.DataFrame, over: pd.DataFrame, prefix: str, name: str) -> pd.DataFrame:
+    found = speedups(lines, over)
+    names = {"ratio": name, "low": f"{name}_low", "high": f"{name}_high"}
+    shown = found.loc[lines["reliable"], list(names)].rename(columns=names)
+    return lines.join(found.assign(s=over["runtime_s"]).add_prefix(f"{prefix}_")).join(shown)
+
+
+def medians(rows: pd.DataFrame) -> pd.DataFrame:
+    """Over the executions that returned. `success_rate` is over all that were tried, so a crash or a timeout
+    counts against it.
 
     `disturbed` and `dense_routes` count executions. A line is `by_dense_route` if most ended in a dense FFT.
-    `speedup_disturbed` and `dense_disturbed` say whether either side of that ratio was disturbed,
-    and `baseline_disturbed` is the share of the baseline's executions that were.
+    `runtime_excess` is the share by which its time may lie above a calm machine's.
     To rank lines by time, use `comparable_s`: the time multiplied by its sitting's `pace`.
     """
     rows = _numbered(rows)
@@ -54,13 +74,14 @@ def summarize(rows: pd.DataFrame, baseline: str = BASELINE) -> pd.DataFrame:
         disturbed=rows["disturbed"].astype("boolean").fillna(False).astype(bool),
         dense_routes=took_dense_route(rows),
         pace=pace(rows),
+        calm=calm_times(rows),
     )
     groups = rows.groupby(LINE, dropna=False, sort=False)
     summary = pd.concat(
         [
             groups[["algorithm", "access", "dense", "n", "trouble", "call", "pace"]].first(),
             groups[["executions", "successes", "disturbed", "dense_routes"]].sum(),
-            groups[MEDIANS].median(),
+            groups[[*MEDIANS, "calm"]].median(),
             _rms(rows, POOLED),
             spreads(rows, LINE, list(SPREADS)).rename(columns=SPREADS),
         ],
@@ -70,13 +91,10 @@ def summarize(rows: pd.DataFrame, baseline: str = BASELINE) -> pd.DataFrame:
     summary["reliable"] = summary["success_rate"] >= MIN_SUCCESS
     summary["by_dense_route"] = 2 * summary["dense_routes"] > summary["executions"]
     summary["comparable_s"] = summary["runtime_s"] * summary["pace"]
-    for baselines in (_baselines(summary, baseline), _fastest_dense(summary)):
-        summary = summary.merge(baselines, on=_SITTING, how="left")
-    for speedup, over in (("speedup", "baseline_s"), ("dense_speedup", "dense_s")):
-        summary[speedup] = (summary[over] / summary["runtime_s"]).where(summary["reliable"])
-    for either, over in (("speedup_disturbed", "baseline_disturbed"), ("dense_disturbed", "dense_disturbed")):
-        summary[either] = (summary["disturbed"] > 0) | (summary[over] > 0)
-    return one_sitting_each(summary).reset_index(drop=True)
+    summary["runtime_excess"] = summary["runtime_s"] / summary["calm"] - 1
+    summary[SECTIONS] = matched(summary, section_medians(rows, LINE), LINE)[SECTIONS]
+    summary[DEVIATIONS] = np.log(summary[DEVIATIONS].div(summary["runtime_s"], axis=0).astype(float))
+    return summary
 
 
 def _numbered(rows: pd.DataFrame) -> pd.DataFrame:
@@ -96,15 +114,13 @@ def spreads(rows: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataF
     return found.where(np.isfinite(found) & (groups.count() > 1))
 
 
-def _baselines(summary: pd.DataFrame, baseline: str) -> pd.DataFrame:
-    lines = summary[is_baseline(summary, baseline)].sort_values("runtime_s").drop_duplicates(_SITTING)
-    lines = lines.assign(disturbed=lines["disturbed"] / lines["executions"])
-    names = {"runtime_s": "baseline_s", "disturbed": "baseline_disturbed"}
-    return lines[[*_SITTING, *names]].rename(columns=names)
+def baselines(lines: pd.DataFrame, baseline: str = BASELINE) -> pd.DataFrame:
+    """The fastest first, since a config may have several entries of one."""
+    return lines[is_baseline(lines, baseline)].sort_values("runtime_s")
 
 
 def _fastest_dense(summary: pd.DataFrame) -> pd.DataFrame:
-    """For each sitting. A baseline that only another sitting timed is brought to the pace of this one.
+    """For each sitting, the fastest first. One that only another sitting timed is brought to this one's pace.
 
     One that is wrong does not count, unless all are as wrong, as off the grid they may be.
     """
@@ -112,15 +128,12 @@ def _fastest_dense(summary: pd.DataFrame) -> pd.DataFrame:
     best_rate = dense.groupby(_SITTING, dropna=False)["success_rate"].transform("max")
     dense = dense.loc[dense["reliable"] | (dense["success_rate"] >= best_rate)]
     sittings = summary[[*_SITTING, "pace"]].drop_duplicates(_SITTING)
-    pairs = sittings.merge(
-        dense[[*LINE, "runtime_s", "comparable_s", "disturbed"]], on=PLACE, suffixes=("", "_timed")
-    )
+    timed = dense[[*LINE, "runtime_s", "comparable_s", *DEVIATIONS]]
+    pairs = sittings.merge(timed, on=PLACE, suffixes=("", "_timed"))
     pairs["elsewhere"] = pairs["sitting"] != pairs["sitting_timed"]
-    pairs["dense_s"] = pairs["runtime_s"].mask(pairs["elsewhere"], pairs["comparable_s"] / pairs["pace"])
-    pairs = pairs[pairs["dense_s"].notna()].sort_values("elsewhere").drop_duplicates(LINE)
-    fastest = pairs.sort_values("dense_s").drop_duplicates(_SITTING)
-    names = {"label": "dense_baseline", "disturbed": "dense_disturbed"}
-    return fastest[[*_SITTING, "dense_s", *names]].rename(columns=names)
+    pairs["runtime_s"] = pairs["runtime_s"].mask(pairs["elsewhere"], pairs["comparable_s"] / pairs["pace"])
+    pairs = pairs[pairs["runtime_s"].notna()].sort_values("elsewhere").drop_duplicates(LINE)
+    return pairs.sort_values("runtime_s")
 
 
 def _rms(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -140,45 +153,3 @@ def with_spread(summary: pd.DataFrame, rows: pd.DataFrame, column: str, statisti
         middle = _rms(rows, [column])[column] if statistic == "rms" else groups.median()
         spread = {"middle": middle, "low": groups.quantile(0.25), "high": groups.quantile(0.75)}
     return summary.merge(pd.DataFrame(spread).reset_index(), on=LINE, how="left")
-
-
-def crossovers(summary: pd.DataFrame, axes: list[str], lone_points: bool = True) -> pd.DataFrame:
-    """Where each algorithm stops or starts beating the fastest dense baseline along K or N, for each setting
-    of the rest. What it does by a dense route is no win.
-
-    `crossover` is interpolated on log-log axes, and only between neighbouring points that are both reliable.
-    """
-    axis = next((name for name in ("k", "n_nominal") if name in axes), None)
-    keys = ["label", "access", *MACHINE_KIND, *(name for name in axes if name != axis)]
-    lines = summary[~summary["dense"].fillna(False).astype(bool) & summary["dense_s"].notna()]
-    found = []
-    if axis:
-        for key, line in lines.sort_values(axis, kind="stable").groupby(keys, dropna=False, sort=False):
-            if line[axis].nunique() > 1 or lone_points:
-                found.append([*key, *_crossover(line, axis)])
-    return pd.DataFrame(found, columns=[*keys, "crossover", "verdict"])
-
-
-def crossing(x: np.ndarray, speedups: np.ndarray) -> tuple[float, bool] | None:
-    """The first x at which the speed-up passes 1, and whether it is rising there."""
-    gains = np.log(speedups)
-    for i in range(len(x) - 1):
-        if np.isfinite(gains[i : i + 2]).all() and (gains[i] > 0) != (gains[i + 1] > 0):
-            share = gains[i] / (gains[i] - gains[i + 1])
-            return float(x[i] * (x[i + 1] / x[i]) ** share), bool(gains[i + 1] > 0)
-    return None
-
-
-def _crossover(line: pd.DataFrame, axis: str) -> tuple[float, str]:
-    x, dense, symbol = line[axis].to_numpy(), line["by_dense_route"].to_numpy(bool), axis[0].upper()
-    speedups = line["dense_speedup"].mask(dense).to_numpy(float)
-    route = f"; a dense FFT at {symbol} = {', '.join(map(str, x[dense]))}" if dense.any() else ""
-    if found := crossing(x, speedups):
-        place, rising = found
-        return place, f"faster {'from' if rising else 'up to'} {symbol} ≈ {float(f'{place:.2g}'):.0f}{route}"
-    wins = x[speedups > 1]
-    if len(wins) == len(x):
-        return math.nan, f"faster at every {symbol} tried"
-    if len(wins):
-        return math.nan, f"faster at {symbol} = {', '.join(map(str, wins))}{route}"
-    return math.nan, f"never faster{route}" if np.isfinite(speedups).any() or route else "no reliable result"

@@ -13,15 +13,18 @@ from sfftbench.store.schema import POINT
 
 from . import words
 from .formats import Table
-from .sittings import BASELINE, MACHINE_KIND, is_baseline, one_sitting_each
-from .summary import MIN_SUCCESS, pooled_rms, spreads
+from .sittings import BASELINE, MACHINE_KIND, one_sitting_each
+from .speedups import matched, speedups
+from .summary import MIN_SUCCESS, baselines, medians
 
-MET = "met"
+MET, UNDECIDED = "met", "undecided"
 MATCHING = "same dtype"
 # Limits on the root mean square over a target's executions, by key, with the heading of each.
 RMS_LIMITS = {"frequency_rmse": "RMSE (bins)", "crb_ratio": "over bound"}
-_COLUMNS = ["algorithm", "signal", "K", "time", words.SPREAD, "target", "measured", "success", "executions"]
-_COLUMNS += ["verdict", MATCHING, *RMS_LIMITS.values()]
+_COLUMNS = ["algorithm", "signal", "K", "time", words.SPREAD, "target", "measured", words.INTERVAL]
+_COLUMNS += ["success", "executions", "verdict", MATCHING, *RMS_LIMITS.values()]
+
+At = Callable[[Point], pd.DataFrame]  # gives the part of a frame that is about a point
 
 
 def targets_table(run: Run) -> Table:
@@ -29,13 +32,14 @@ def targets_table(run: Run) -> Table:
     if not any("targets" in entry for entry in run.config["algorithms"]):
         return Table([], [])
     lines = [
-        _line(at, entry.get("label", entry["name"]), target, *target_points(run.config, target))
-        for at in [_by_point(rows) for _, rows in run.rows.groupby(MACHINE_KIND)]
+        _line(*at, entry.get("label", entry["name"]), target, *target_points(run.config, target))
+        for at in [(_by_point(rows), _by_point(medians(rows))) for _, rows in run.rows.groupby(MACHINE_KIND)]
         for entry in run.config["algorithms"]
         for target in entry.get("targets", [])
     ]
     header = [column for column in _COLUMNS if any(column in line for line in lines)]
     notes = [f"Target and measured: the median time of {BASELINE} over the algorithm's, on the same signals."]
+    notes.append(f"{words.INTERVAL_NOTE} A verdict needs the whole interval on one side of its target.")
     if MATCHING in header:
         notes.append(
             f"Lines that name a baseline's dtype are over {BASELINE} on that; "
@@ -44,56 +48,56 @@ def targets_table(run: Run) -> Table:
     if set(header) & set(RMS_LIMITS.values()):
         notes.append("Errors in frequency are over all executions, with their limits in brackets.")
     cells = [[line.get(column, "") for column in header] for line in lines]
-    if any(line["measured"].endswith(words.DISTURBED_MARK) for line in lines):
-        notes.append(words.DISTURBED_NOTE)
+    notes += words.starred_notes(*([line[key] for line in lines] for key in ("excess", "shift")))
     return Table(header, cells, frozenset(header[2:]) - {"verdict"}, "Speed targets", notes, places=2, keys=3)
 
 
-def _by_point(rows: pd.DataFrame) -> Callable[[Point], pd.DataFrame]:
-    """Gives the rows that were tried at a point."""
-    rows = rows[rows["status"] != "skipped"]
+def _by_point(rows: pd.DataFrame) -> At:
     groups = {Point.of(group.iloc[0]).identity(): group for _, group in rows.groupby(POINT, dropna=False)}
     return lambda point: groups.get(point.identity(), rows[:0])
 
 
-def _baseline_s(rows: pd.DataFrame) -> float:
-    return rows.loc[is_baseline(rows)].groupby("label")["runtime_s"].median().min()
-
-
 def _line(
-    at: Callable[[Point], pd.DataFrame], label: str, target: dict[str, Any], point: Point, baseline: Point
-) -> dict[str, str]:
-    own = one_sitting_each(at(point))[lambda rows: rows["label"] == label]
-    beside, over = (rows[rows["sitting"].isin(own["sitting"])] for rows in (at(point), at(baseline)))
-    disturbed = own["disturbed"].sum()
-    runtime_s = own["runtime_s"].median()
-    speedup = _baseline_s(over) / runtime_s
-    right = own["success"].fillna(False).astype(bool) & (own["l1"] <= target.get("l1", math.inf))
-    errors = {key: pooled_rms(own[key]) for key in RMS_LIMITS if key in target}
-    if pd.isna(speedup):
+    rows_at: At, lines_at: At, label: str, target: dict[str, Any], point: Point, baseline: Point
+) -> dict[str, Any]:
+    """Its cells by heading, and the sizes of their disturbances."""
+    lines = one_sitting_each(lines_at(point))
+    lines = lines[lines["label"] == label].reset_index(drop=True).reindex([0])  # nulls, if it was not run
+    own, rows = lines.iloc[0], rows_at(point)
+    rows = rows[(rows["label"] == label) & rows["sitting"].eq(own["sitting"]) & (rows["status"] != "skipped")]
+    found, beside = (
+        speedups(lines, matched(lines, baselines(lines_at(each)), ["sitting"])).iloc[0]
+        for each in (baseline, point)
+    )
+    right = rows["success"].fillna(False).astype(bool) & (rows["l1"] <= target.get("l1", math.inf))
+    errors = {key: own[key] for key in RMS_LIMITS if key in target}
+    if pd.isna(found["ratio"]):
         verdict = "not measured"
     elif right.mean() < target.get("success", MIN_SUCCESS) or not all(errors[e] <= target[e] for e in errors):
         verdict = "FAILED"
+    elif found["least"] >= target["speedup"]:
+        verdict = MET
     else:
-        verdict = MET if speedup >= target["speedup"] else "MISSED"
+        verdict = "MISSED" if found["most"] < target["speedup"] else UNDECIDED
     noise = "sigma" if "sigma" in target else "snr_db"
     line = {
-        "algorithm": words.marked(label, own["access"].iloc[0]) if len(own) else label,
+        "algorithm": words.marked(label, own["access"]),
         "signal": words.signal(point, noise, "n" in target),
         "K": str(point.k),
-        "time": words.starred(words.duration(runtime_s), disturbed),
-        words.SPREAD: words.spread(spreads(own, ["label"], ["runtime_s"])["runtime_s"].max()),
+        "time": words.starred(words.duration(own["runtime_s"]), own["runtime_excess"]),
+        words.SPREAD: words.spread(own["runtime_spread"]),
         "target": f"{target['speedup']:g}",
-        "measured": words.starred(
-            words.number(speedup), disturbed + over.loc[is_baseline(over), "disturbed"].sum()
-        ),
+        "measured": words.starred(words.number(found["ratio"]), found["shift"]),
+        words.INTERVAL: words.interval(found["low"], found["high"]),
         "success": words.percent(right.mean()),
-        "executions": str(len(own)),
+        "executions": str(len(rows)),
         "verdict": verdict,
+        "excess": own["runtime_excess"],
+        "shift": found["shift"],
     }
     if baseline != point:
         line["signal"] += f"; over {baseline.dtype}"
-        line[MATCHING] = words.number(_baseline_s(beside) / runtime_s)
+        line[MATCHING] = words.number(beside["ratio"])
     return line | {
         RMS_LIMITS[key]: f"{words.number(error)} ({target[key]:g})" for key, error in errors.items()
     }

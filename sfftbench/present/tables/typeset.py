@@ -4,7 +4,7 @@ import re
 
 from .formats import Table, as_tabular, escape_latex
 from .narrow import blocks, column_widths, with_headings, wrapped
-from .words import SPREAD
+from .words import ATTACHED, INTERVAL, MISSING, SPREAD
 
 # What fits an article's page, in \footnotesize: its 345 pt in digits of 4.25 pt, and its 550 pt in lines.
 PAGE_DIGITS, PAGE_LINES = 78, 44
@@ -44,7 +44,7 @@ def typeset(table: Table) -> str:
 
 def _widths(table: Table, text_digits: int) -> list[int]:
     def width(name: str, size: int) -> int:
-        if name == SPREAD:
+        if name in ATTACHED:
             return round((size + 2) * SPREAD_SCALE)
         return size if name in table.numeric else min(size, text_digits)
 
@@ -53,7 +53,7 @@ def _widths(table: Table, text_digits: int) -> list[int]:
 
 def _kind(table: Table, column: int) -> str:
     name = table.header[column]
-    return r"@{\,}l" if name == SPREAD else "r" if name in table.numeric else "l"
+    return r"@{\,}l" if name in ATTACHED else "r" if name in table.numeric else "l"
 
 
 def _pages(table: Table, headings: list[str], columns: list[int], widths: list[int]) -> list[list[list[str]]]:
@@ -92,6 +92,8 @@ def _cell(table: Table, row: int, column: int, wrap_at: int) -> str:
     text = table.rows[row][column] if row >= 0 else name
     if name == SPREAD:
         return rf"{{\tiny {escape_latex(SPREAD + text)}}}" if row >= 0 and "%" in text else ""
+    if name == INTERVAL:
+        return rf"{{\tiny ({escape_latex(text)})}}" if row >= 0 and text not in ("", MISSING) else ""
     spelt = escape_latex(text)
     if name in table.numeric:  # so no user's text
         spelt = re.sub(_POWER, r"$2^{\1}$", spelt)

@@ -13,17 +13,25 @@ from .formats import RENDERERS, Table, as_csv
 from .narrow import as_narrow_text
 from .pivot import pivot_tables
 from .sittings import BASELINE, MACHINE_KIND, has_sittings
-from .summary import SPREADS, crossovers, summarize
+from .speedups import DEVIATIONS
+from .summary import SPREADS, summarize
 from .targets import RMS_LIMITS, targets_table
 from .typeset import typeset
+from .wins import CROSSOVER, crossovers
 
 _WORDS = [axis.symbol for axis in AXES.values() if axis.kind is str]
 _ERRORS = {"l1": "l1", "false_tones": "false tones", **RMS_LIMITS}
+CROSSOVER_NOTE = "Ranges are 95% intervals. Undecided: noise could make either the faster."
 _BEST_MARK = "»"  # in a terminal, for bold
 # In CSV these follow all the others, whose places scripts may rely on.
 _LATER = [*SPREADS.values(), "disturbed", "sitting", "dense_baseline", "dense_speedup", "dense_routes"]
-_PRIVATE = ["successes", "baseline_s", "dense_s", "comparable_s", "by_dense_route"]
-_PRIVATE += ["pace", "baseline_disturbed", "speedup_disturbed", "dense_disturbed"]
+_LAST = ["speedup_low", "speedup_high", "dense_speedup_low", "dense_speedup_high", "runtime_excess"]
+_PRIVATE = ["successes", "comparable_s", "by_dense_route", "pace", *DEVIATIONS]
+_PRIVATE += [
+    f"{over}_{each}"
+    for over in ("baseline", "dense")
+    for each in ("s", "ratio", "low", "high", "least", "most", "shift")
+]
 
 
 def render_run(
@@ -56,13 +64,13 @@ def _as_marked_text(table: Table) -> str:
 def _for_programs(run: Run) -> pd.DataFrame:
     summary = ordered_summary(run)
     crossings = crossovers(summary, run.axes, lone_points=run.is_grid).drop(columns="verdict")
+    later, last = _LATER, _LAST
     if len(crossings):
-        summary = summary.merge(crossings, how="left")
-    later = _LATER
+        summary, last = summary.merge(crossings, how="left"), [*last, *CROSSOVER[1:]]
     if run.rows["floor_s"].notna().any():
-        summary, later = floors.with_floors(summary, run.rows), [*_LATER, *floors.COLUMNS]
-    first = [column for column in summary if column not in (*later, *_PRIVATE)]
-    return summary[[*first, *later]].rename(columns={"trouble": "reason"})
+        summary, later = floors.with_floors(summary, run.rows), [*later, *floors.COLUMNS]
+    first = [column for column in summary if column not in (*later, *last, *_PRIVATE)]
+    return summary[[*first, *later, *last]].rename(columns={"trouble": "reason"})
 
 
 def ordered_summary(run: Run) -> pd.DataFrame:
@@ -79,13 +87,15 @@ def ordered_summary(run: Run) -> pd.DataFrame:
 def run_tables(run: Run) -> list[Table]:
     """The results, then the crossovers, the troubled cases, the speed targets and the floors, if any."""
     summary = ordered_summary(run)
-    places = [
-        *(MACHINE_KIND if len(summary[MACHINE_KIND].drop_duplicates()) > 1 else []),
-        *reversed(run.axes),
-    ]
+    places = places_of(run, summary)
     results, *others = _results(run, summary, places), _crossovers(run, summary, places), _troubles(run)
     others += [targets_table(run), floors.floors_table(run, summary)]
     return [results, *(table for table in others if table.rows)]
+
+
+def places_of(run: Run, summary: pd.DataFrame) -> list[str]:
+    """The columns that tell its points apart."""
+    return MACHINE_KIND * (len(summary[MACHINE_KIND].drop_duplicates()) > 1) + run.axes[::-1]
 
 
 def _place_cells(line: pd.Series | dict, places: list[str]) -> list[str]:
@@ -103,44 +113,41 @@ def _results(run: Run, summary: pd.DataFrame, places: list[str]) -> Table:
         [
             *_place_cells(line, places),
             words.marked(line["label"], line["access"]),
-            words.starred(words.duration(line["runtime_s"]), line["disturbed"]),
+            words.starred(words.duration(line["runtime_s"]), line["runtime_excess"]),
             words.spread(line["runtime_spread"]),
             _speedup(line) if line["reliable"] else "FAILED",
+            words.interval(line["speedup_low"], line["speedup_high"]),
             words.percent(line["success_rate"]),
-            *(cell for column in ("samples", *errors) for cell in _with_spread(line, column)),
+            *(words.number(line[column]) for column in ("samples", *errors)),
         ]
         for line in tried.to_dict("records")
     ]
     notes = {
         f"Medians; speed-up is over {BASELINE}{' in the same sitting' * has_sittings(run.rows)}.": True,
         words.SPREAD_NOTE: True,
+        words.INTERVAL_NOTE: True,
         "RMSE is in frequency, over the tones found in all executions; the bound is Cramér-Rao's.": (
             "frequency_rmse" in errors
         ),
         words.failed_note("FAILED"): not tried["reliable"].all(),
-        words.DISTURBED_NOTE: tried["speedup_disturbed"].any(),
     }
-    header = [*_place_names(places), "algorithm", "time", words.SPREAD, "speed-up", "success"]
-    for column in ("samples", *errors):
-        header += [_ERRORS.get(column, column), *[words.SPREAD] * (column in SPREADS)]
+    starred = words.starred_notes(tried["runtime_excess"], tried.loc[tried["reliable"], "baseline_shift"])
+    header = [*_place_names(places), "algorithm", "time", words.SPREAD, "speed-up", words.INTERVAL]
+    header += ["success", "samples", *(_ERRORS[column] for column in errors)]
     return Table(
         header,
         rows,
         frozenset(header) - {"algorithm", *_WORDS, *MACHINE_KIND},
         ": ".join(filter(None, [run.name, words.fixed_settings(run.config, run.rows)])),
-        [note for note, needed in notes.items() if needed] + words.run_notes(run, tried),
+        [note for note, needed in notes.items() if needed] + starred + words.run_notes(run, tried),
         places=len(places),
         keys=len(places) + 1,
     )
 
 
 def _speedup(line: dict) -> str:
-    cell = words.number(line["speedup"]) + words.DENSE_MARK * line["by_dense_route"]
-    return words.starred(cell, line["speedup_disturbed"] and pd.notna(line["speedup"]))
-
-
-def _with_spread(line: dict, column: str) -> list[str]:
-    return [words.number(line[column]), *([words.spread(line[SPREADS[column]])] if column in SPREADS else [])]
+    cell = words.starred(words.number(line["speedup"]), line["baseline_shift"])
+    return cell + words.DENSE_MARK * line["by_dense_route"]
 
 
 def _crossovers(run: Run, summary: pd.DataFrame, places: list[str]) -> Table:
@@ -156,6 +163,7 @@ def _crossovers(run: Run, summary: pd.DataFrame, places: list[str]) -> Table:
         rows,
         frozenset(names) - {*_WORDS, *MACHINE_KIND},
         f"Crossover with the fastest dense baseline ({' or '.join(dense)})",
+        [CROSSOVER_NOTE],
         places=len(places),
         keys=len(places) + 1,
     )
@@ -165,7 +173,7 @@ def _troubles(run: Run) -> Table:
     troubled = run.rows[run.rows["reason"].notna()]
     rows = []
     for (label, status, reason), group in troubled.groupby(["label", "status", "reason"], sort=False):
-        where = "; ".join(_axis_values(axis, group[axis]) for axis in run.axes)
+        where = "; ".join(axis_values(axis, group[axis]) for axis in run.axes)
         rows.append([label, status, str(len(group)), where or "all", reason])
     header = ["algorithm", "status", "rows", "where", "reason"]
     return Table(
@@ -177,6 +185,6 @@ def _troubles(run: Run) -> Table:
     )
 
 
-def _axis_values(axis: str, values: pd.Series) -> str:
+def axis_values(axis: str, values: pd.Series) -> str:
     spelt = (words.axis_value(axis, value) for value in values.unique())
     return f"{words.AXIS_NAMES[axis]} = {', '.join(spelt)}"

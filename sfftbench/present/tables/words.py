@@ -8,6 +8,7 @@ import pandas as pd
 
 from sfftbench.store import Run
 from sfftbench.store.axes import AXES, BY_COLUMN, NOISES, Point
+from sfftbench.store.noise import MATTERS, up_to
 
 from .summary import MIN_SUCCESS
 
@@ -16,8 +17,10 @@ ORACLE_MARK = "†"
 ORACLE_NOTE = f"{ORACLE_MARK} oracle access: samples S(t) anywhere, and the cost of sampling is not timed"
 SPREAD = "±"
 SPREAD_NOTE = f"{SPREAD} is half the distance between the quartiles, as a share of the median."
+INTERVAL = "interval"
+INTERVAL_NOTE = "Intervals are 95%, and need three executions."
+ATTACHED = (SPREAD, INTERVAL)  # columns that stay with the one before
 DISTURBED_MARK = "*"
-DISTURBED_NOTE = f"{DISTURBED_MARK} rests on a timing that was still disturbed after it was taken again."
 DENSE_MARK = "‡"
 DENSE_NOTE = f"{DENSE_MARK} mostly by a dense FFT, which is no win for sparsity."
 MOST_SPREAD = 9.99  # a larger one says no more, and widens its column
@@ -65,9 +68,26 @@ def spread(share: float) -> str:
     return f">{MOST_SPREAD:.0%}" if share > MOST_SPREAD else f"{math.ceil(share * 100 - 1e-9)}%"
 
 
-def starred(cell: str, disturbed: float) -> str:
-    """`disturbed` counts the timings behind a cell that were."""
-    return cell + DISTURBED_MARK if disturbed > 0 and cell != MISSING else cell
+def interval(low: float, high: float, between: str = "–") -> str:
+    """Empty for a baseline over itself."""
+    if pd.isna(low):
+        return MISSING
+    return f"{number(low)}{between}{number(high)}" if low < high else ""
+
+
+def starred(cell: str, shift: float) -> str:
+    """`shift` is the share by which disturbance may have moved the cell's value."""
+    return cell + DISTURBED_MARK if shift > MATTERS and cell != MISSING else cell
+
+
+def starred_notes(times: Iterable[float] = (), speedups: Iterable[float] = ()) -> list[str]:
+    """With the size. Of the shifts of the times and of the speed-ups in a table."""
+    sizes = [
+        f"{what} may be {up_to(max(marked))} {how}"
+        for what, how, shifts in (("times", "high", times), ("speed-ups", "off", speedups))
+        if (marked := [shift for shift in shifts if shift > MATTERS])
+    ]
+    return [f"{DISTURBED_MARK} The machine was busy: these {', and these '.join(sizes)}."] * bool(sizes)
 
 
 def axis_value(axis: str, value: Any) -> str:

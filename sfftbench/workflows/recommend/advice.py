@@ -8,13 +8,15 @@ import pyarrow as pa
 
 from sfftbench.contract.errors import plural
 from sfftbench.present.tables import words
-from sfftbench.present.tables.summary import BASELINE, summarize
+from sfftbench.present.tables.sittings import BASELINE
+from sfftbench.present.tables.summary import summarize
+from sfftbench.present.tables.wins import winners
 from sfftbench.store.dtypes import DEFAULT_DTYPE, problem_dtype
 from sfftbench.store.schema import SCHEMA
 
 from .race import DENSE_BASELINES, STAND_IN, TRIALS, Race
 
-MIN_GAIN = 1.2  # a smaller lead in time is within the noise, and not worth a chance of missing tones
+MIN_GAIN = 1.2  # a smaller lead over a dense FFT is not worth a chance of missing tones
 NEAR_BOUND = 1.5  # times the Cramér-Rao bound: as precise as the noise lets any estimator be, near enough
 DENSE_VERDICT = "A dense FFT is the right answer"
 
@@ -45,11 +47,17 @@ class Line:
     disturbed: int = 0
     dense_baseline: str | None = None
     dense_speedup: float | None = None
+    speedup_low: float | None = None
+    speedup_high: float | None = None
+    speedup_shift: float | None = None
+    runtime_excess: float | None = None
 
 
 @dataclass
 class Advice:
-    """`recommended` is None when the measurements settle nothing; `dense` says that it is a dense FFT."""
+    """`recommended` is None when the measurements settle nothing; `dense` says that it is a dense FFT.
+    `undecided` are the others that could be used, and that noise could make the fastest.
+    """
 
     recommended: str | None = None
     dense: bool | None = None
@@ -59,23 +67,31 @@ class Advice:
     ranking: list[Line] = field(default_factory=list)
     failed: list[Line] = field(default_factory=list)
     not_measured: dict[str, str] = field(default_factory=dict)
+    undecided: list[str] = field(default_factory=list)
 
 
 def advise(race: Race, has_oracle: bool) -> Advice:
     """Recommends only what was seen to succeed on the user's own kind of signal, at its own length."""
     advice = Advice(baseline=race.baseline, not_measured=dict(sorted(race.unmeasured.items())))
     rows = pa.Table.from_pylist(race.rows, SCHEMA).to_pandas()
-    for record in summarize(rows, race.baseline or BASELINE).to_dict("records"):
+    summary = summarize(rows, race.baseline or BASELINE)
+    for record in summary.to_dict("records"):
         line = _held_to(race.precision, _line(record))
         (advice.ranking if record["reliable"] and not line.reason else advice.failed).append(line)
     advice.ranking.sort(key=lambda line: (getattr(line, race.by) or float("inf"), line.runtime_s))
     usable = [
         line for line in advice.ranking if line.n == race.point.n and (has_oracle or line.access == "array")
     ]
-    best = _choose(usable, race.by)
+    leading = list(winners(summary[summary["label"].isin([line.algorithm for line in usable])])["label"])
+    best = _choose(usable, race.by, leading)
     tried_sparse = not rows["dense"].all()
     if best and (tried_sparse or not race.cut_short - set(DENSE_BASELINES)):
         advice.recommended, advice.dense, advice.verdict = best.algorithm, best.dense, _verdict(best, race)
+        if race.by == "runtime_s" and best.algorithm in leading:
+            advice.undecided = [name for name in leading if name != best.algorithm]
+        if advice.undecided:
+            rivals = words.listed(advice.undecided)
+            advice.notes.append(f"The fastest is undecided: noise could as well put {rivals} first.")
         advice.notes += _better_elsewhere(advice.ranking, usable, best, race)
         advice.notes += [] if best.dense else _caveats(best)
         if best.algorithm in race.converted:
@@ -104,12 +120,16 @@ def _line(record: dict[Any, Any]) -> Line:
         "disturbed",
         "dense_baseline",
         "dense_speedup",
+        "speedup_low",
+        "speedup_high",
+        "runtime_excess",
     )
     return Line(
         algorithm=record["label"],
         dense=record["dense"] or record["by_dense_route"],
         trials=record["executions"],
         reason=record["trouble"],
+        speedup_shift=record["baseline_shift"],
         **{key: record[key] for key in (*same, *later)},
     )
 
@@ -122,13 +142,17 @@ def _held_to(precision: float | None, line: Line) -> Line:
     return line if near_bound else replace(line, reason=f"less precise than {precision:g} bins")
 
 
-def _choose(ranked: list[Line], by: str) -> Line | None:
+def _choose(ranked: list[Line], by: str, leading: list[str]) -> Line | None:
+    """`leading` are those that could be the fastest. A dense FFT among them is the safer choice."""
     dense = min((line for line in ranked if line.dense), key=lambda line: line.runtime_s or 0, default=None)
     sparse = next((line for line in ranked if not line.dense and getattr(line, by)), None)
     if not dense or not sparse:
         return dense or sparse
     gain = getattr(dense, by) / getattr(sparse, by)
-    return sparse if gain > (MIN_GAIN if by == "runtime_s" else 1) else dense
+    if by != "runtime_s":
+        return sparse if gain > 1 else dense
+    in_doubt = any(line.dense and line.algorithm in leading for line in ranked)
+    return sparse if gain > MIN_GAIN and not in_doubt else dense
 
 
 def _trials(line: Line) -> str:
@@ -147,6 +171,8 @@ def _verdict(best: Line, race: Race) -> str:
     facts = [took]
     if best.speedup:
         facts.append(f"{words.number(best.speedup)} times the speed of {race.baseline}")
+    if ends := words.interval(best.speedup_low or 0, best.speedup_high or 0, " to "):
+        facts[-1] += f" ({ends})"
     if best.dense_speedup and best.dense_baseline != race.baseline:
         facts.append(f"{words.number(best.dense_speedup)} times that of {best.dense_baseline}")
     if best.samples:

@@ -10,7 +10,7 @@ from .advice import Advice, Line
 from .energy import Energy
 
 WIDTH = 100
-_MEASURES = ["time", words.SPREAD, "speed-up", "samples", "success"]
+_MEASURES = ["time", words.SPREAD, "speed-up", words.INTERVAL, "samples", "success"]
 
 
 def describe_energy(energy: Energy) -> str:
@@ -49,9 +49,11 @@ def _ranking(advice: Advice, point: Point, by: str) -> Table:
     rows = [[str(rank), *_cells(line, point)] for rank, line in enumerate(advice.ranking, 1)]
     rows += [["FAILED", *_cells(line, point)] for line in advice.failed]
     notes = [f"Medians; speed-up is over {advice.baseline}." if advice.baseline else "Medians."]
-    notes += [words.SPREAD_NOTE]
-    if any(line.disturbed for line in advice.ranking + advice.failed):
-        notes.append(words.DISTURBED_NOTE)
+    notes += [words.SPREAD_NOTE, words.INTERVAL_NOTE]
+    notes += words.starred_notes(
+        (line.runtime_excess or 0 for line in advice.ranking + advice.failed),
+        (line.speedup_shift or 0 for line in advice.ranking),
+    )
     if any(line.access == "oracle" for line in advice.ranking + advice.failed):
         notes.append(words.ORACLE_NOTE + ".")
     title = f"{point}, {point.model}, ranked by {by}"
@@ -67,9 +69,10 @@ def _cells(line: Line, point: Point) -> list[str]:
     nan, error = float("nan"), line.frequency_rmse if point.task == "tones" else line.l1
     return [
         words.marked(line.algorithm, line.access),
-        words.starred(words.duration(line.runtime_s or nan), line.disturbed),
+        words.starred(words.duration(line.runtime_s or nan), line.runtime_excess or 0),
         words.spread(nan if line.runtime_spread is None else line.runtime_spread),
-        words.number(line.speedup or nan),
+        words.starred(words.number(line.speedup or nan), line.speedup_shift or 0),
+        words.interval(line.speedup_low or nan, line.speedup_high or nan),
         words.number(line.samples or nan),
         f"{words.percent(line.success_rate)} of {line.trials:2}",
         words.number(nan if error is None else error),

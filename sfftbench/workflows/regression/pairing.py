@@ -7,13 +7,11 @@ import pandas as pd
 
 from sfftbench.present.tables import words
 from sfftbench.store.axes import FILE, Point
+from sfftbench.store.noise import lost_share
 from sfftbench.store.schema import POINT
 
 KEY = ["label", "case", "trial", "repeat"]
 LOGS = ["clock", "compute", "memory", "waiting"]
-# Most executions shorter than this fit between two preemptions, however busy the CPU is.
-PREEMPTIBLE_S = 5e-4
-MAX_WAIT_SHARE = 0.99
 CLOCK_TICK_S = 1e-9
 
 
@@ -26,12 +24,11 @@ def prepare(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.merge(points.assign(case=names), on=POINT, how="left")
     # One reading of a probe is noisier than most algorithms, so all those beside one signal are pooled.
     signals = rows.groupby(["case", "trial", "sitting"], dropna=False)
-    share = rows["wait_share"].where(rows["runtime_s"] > PREEMPTIBLE_S).fillna(0).clip(upper=MAX_WAIT_SHARE)
     return rows.assign(
         clock=np.log(rows["runtime_s"].clip(lower=CLOCK_TICK_S)),
         compute=np.log(signals["probe_compute_s"].transform("median")),
         memory=np.log(signals["probe_memory_s"].transform("median")),
-        waiting=-np.log1p(-share),
+        waiting=-np.log1p(-lost_share(rows)),
         success=rows["success"].fillna(False).astype(bool),
     ).drop_duplicates(KEY)
 

@@ -14,7 +14,6 @@ from sfftbench.present.report.html import Picture, Section, write_page
 from sfftbench.present.report.runs import describe_run
 from sfftbench.present.tables.formats import Table
 from sfftbench.present.tables.words import QUICK_NOTE
-from sfftbench.store.noise import too_noisy
 from sfftbench.store.writer import replace_file
 
 from .catalogue import Catalogue, Paper
@@ -25,14 +24,11 @@ from .claims.table import as_html, summary
 from .figures import Figure, charts_of, names_in, showing
 from .folder import CLAIMS, Reproduction
 
-NOISY = (
-    "The machine was too noisy for the times of these experiments to be published: {}. "
-    "Their claims about time are provisional; those about samples and errors are not affected."
-)
 TITLE = "Which published claims hold on this machine?"
 METHOD = (
     "A claim holds if its 95% interval lies within the accepted range, differs if it lies outside, and is "
-    "otherwise undecided. It is not comparable if it is about a program or a machine that we do not have. "
+    "otherwise undecided. An interval of times allows for other work on the machine. "
+    "A claim is not comparable if it is about a program or a machine that we do not have. "
     "The algorithms are sfftbench's own implementations, not the authors', so a claim that differs is not "
     "thereby refuted."
 )
@@ -114,9 +110,7 @@ class Publisher:
         configs = map(self._folder.fitted, self._catalogue.configs.values())
         changed = ", ".join(config.name for config in configs if self._folder.changed_key(config))
         stale = [f"These were run with a config that has changed since: {changed}."] * bool(changed)
-        noisy = ", ".join(name for name, run in self.runs.items() if too_noisy(run.rows))
-        doubts = [NOISY.format(noisy)] * bool(noisy)
-        return [QUICK_NOTE] * self._folder.quick + machines + stale + doubts
+        return [QUICK_NOTE] * self._folder.quick + machines + stale
 
     def _save(self, page: Page, name: str) -> Path:
         return self._writer.write(page, self._folder.root / FOLDER, name)[0]

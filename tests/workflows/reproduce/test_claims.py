@@ -55,6 +55,12 @@ def test_an_interval_across_the_edge_is_undecided(rows):
     assert low < high and finding(rows, **SLOPE | {"expect": [(low + high) / 2, 2]}).verdict == "undecided"
 
 
+def test_a_verdict_that_a_rival_process_could_have_made_is_undecided(rows):
+    busy = rows.assign(wait_share=0.75 * (rows["label"] == "b"))
+    claim = {"ranking": {"order": ["a", "b"]}}
+    assert [finding(each, **claim).verdict for each in (rows, busy)] == ["holds", "undecided"]
+
+
 def test_fftw_measure_is_shown_beside_a_weaker_baseline(rows):
     beside = finding(rows, **CROSSOVER, expect=[500, 700]).beside
     assert float(beside.split("≈")[1].split()[0]) == pytest.approx(300, rel=0.05)

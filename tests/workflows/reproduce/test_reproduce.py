@@ -12,7 +12,6 @@ from sfftbench.contract.errors import InputError
 from sfftbench.experiment.cases import Sweep
 from sfftbench.present.tables.words import QUICK_NOTE
 from sfftbench.store import load, open_run
-from sfftbench.store.schema import PROBES
 from sfftbench.workflows.reproduce.catalogue import Catalogue
 from sfftbench.workflows.reproduce.claims.evidence import decisive_test
 from sfftbench.workflows.reproduce.estimate import Forecast
@@ -102,18 +101,6 @@ def test_only_a_changed_experiment_is_run_again_and_nothing_is_lost(home):
     assert "1 experiments" in reproduce(home, "--quick", "--update").stderr
     assert set(load(sweep)["k"]) == {3} and other.read_bytes() == before[1]
     assert (home / "out" / "replaced" / "1" / "sweep" / "results.parquet").read_bytes() == before[0]
-
-
-@pytest.mark.parametrize("disturbed", [False, True])
-def test_the_page_names_the_experiments_that_were_too_noisy(home, disturbed):
-    path = home / "out" / "runs" / "sweep" / "results.parquet"
-    table = pq.read_table(path)
-    for name, value in {"disturbed": disturbed, **dict.fromkeys(PROBES, 1e-6)}.items():
-        place = table.schema.get_field_index(name)
-        table = table.set_column(place, table.schema.field(place), [[value] * len(table)])
-    pq.write_table(table, path)
-    reproduce(home, "--redraw")
-    assert ("to be published: sweep." in (home / "out" / "index.html").read_text("utf-8")) == disturbed
 
 
 def test_a_named_experiment_is_run_again(home):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sfftbench.present.tables.selection import column_of, select
 from sfftbench.present.tables.sittings import MACHINE_KIND, as_one_sitting
+from sfftbench.store.noise import calm_times
 
 from . import phrases, ranking, statistics  # noqa: F401 (the last two register themselves with `bounds`)
 from .bounds import Bounds, bounds, interval
@@ -70,12 +71,15 @@ def _pairs_sentence(pairs: list[Pair]) -> str:
 
 def _outcome(test: Test, rows: pd.DataFrame) -> Outcome:
     try:
-        sample = Sample(_rows_for(test, rows), test.quantity, test.min_success)
-        with np.errstate(all="ignore"):  # failures are infinite and gaps NaN, on purpose
-            found = bounds(test.statistic, test, sample)
+        sample, found = _measured(test, rows)
+        accounts = [found]
+        # A verdict on time must also stand with the times that a calm machine might have given.
+        if test.quantity == "time" and "disturbed" in rows:
+            accounts.append(_measured(test, rows.assign(runtime_s=calm_times(rows)))[1])
     except NoEvidenceError as error:
         return Outcome("undecided", f"no evidence: {error}", f"The rows cannot decide it: {error}.")
-    low, high = interval(found.low, found.high)
+    lows, highs = zip(*(interval(each.low, each.high) for each in accounts), strict=True)
+    low, high = min(lows), max(highs)
     verdict, measured, result = _verdict(low, high, test), found.text, found.sentence
     if sample.fewest < MIN_EXECUTIONS:
         verdict, measured = "undecided", f"{measured}; under {MIN_EXECUTIONS} executions a point"
@@ -85,6 +89,12 @@ def _outcome(test: Test, rows: pd.DataFrame) -> Outcome:
     result += phrases.caveats(sample, found.used)
     spelt = f"{'margin ' * bool(test.ranking)}{found.spell(low)} to {found.spell(high)}"
     return Outcome(verdict, measured, result, (_finite(low), _finite(high)), spelt, _expected(test, found))
+
+
+def _measured(test: Test, rows: pd.DataFrame) -> tuple[Sample, Bounds]:
+    sample = Sample(_rows_for(test, rows), test.quantity, test.min_success)
+    with np.errstate(all="ignore"):  # failures are infinite and gaps NaN, on purpose
+        return sample, bounds(test.statistic, test, sample)
 
 
 def _verdict(low: float, high: float, test: Test) -> Verdict:

@@ -1,0 +1,119 @@
+"""What a run found, in a screenful: its winners, crossovers, speed targets and failures."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sfftbench.contract.errors import plural
+from sfftbench.store import Run
+
+from . import words
+from .formats import one_line
+from .narrow import WIDTH, wrapped
+from .sittings import PLACE
+from .summary import LINE, MIN_SUCCESS
+from .targets import MET, targets_table
+from .views import axis_values, ordered_summary, places_of
+from .wins import crossovers, winners
+
+MOST_ITEMS = 12  # under one heading
+NAMED_RIVALS = 2
+
+
+def render_findings(run: Run) -> str:
+    summary = ordered_summary(run)
+    places, over = places_of(run, summary), "the fastest dense baseline"
+    tried = summary[summary["executions"] > 0]
+    arrays = tried[tried["access"] != "oracle"]
+    entered = arrays if len(arrays) else tried
+    fastest = "Fastest" + " on an array" * (len(entered) < len(tried))
+    fastest += f", with the speed-up over {over} (95% interval)" * bool(entered["dense_s"].notna().any())
+    targets = list(_targets(run))
+    sections = {
+        # Targets choose who runs where, so their points have no contest to win.
+        "Speed targets" if targets else fastest: targets or list(_winners(entered, places)),
+        f"Against {over}": [] if targets else list(_crossovers(run, summary, places)),
+        "Failures": list(_failures(run)),
+    }
+    title = ": ".join(filter(None, [run.name, words.fixed_settings(run.config, run.rows)]))
+    blocks = [_indented(title, "")] + [_section(*each) for each in sections.items() if each[1]]
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _section(heading: str, items: list[str]) -> list[str]:
+    if len(items) > MOST_ITEMS:
+        items = [*items[: MOST_ITEMS - 1], f"and {len(items) - MOST_ITEMS + 1} more"]
+    return [*_indented(f"{heading}:", ""), *(line for item in items for line in _indented(item, "  "))]
+
+
+def _indented(text: str, indent: str) -> list[str]:
+    first, *rest = wrapped(one_line(text), WIDTH - 2 * len(indent))
+    return [indent + first, *(2 * indent + line for line in rest)]
+
+
+def _where(line: pd.Series | dict, places: list[str]) -> str:
+    return ", ".join(words.setting(place, line[place]) for place in places if pd.notna(line[place]))
+
+
+def _winners(lines: pd.DataFrame, places: list[str]) -> Iterator[str]:
+    found = winners(lines)
+    for _, point in lines.groupby(PLACE, dropna=False, sort=False):
+        ahead, text = found[found.index.isin(point.index)].to_dict("records"), "none succeeds"
+        if ahead:
+            first, *rivals = ahead
+            text = f"{_name(first)}, {_gain(first)}"
+            names = [_name(line) for line in rivals[:NAMED_RIVALS]]
+            names += [f"{len(rivals) - NAMED_RIVALS} more"] * (len(rivals) > NAMED_RIVALS)
+            text += f"; undecided against {words.listed(names)}" * bool(rivals)
+        yield ": ".join(filter(None, [_where(point.iloc[0], places), text]))
+
+
+def _name(line: dict) -> str:
+    return words.marked(line["label"], line["access"])
+
+
+def _gain(line: dict) -> str:
+    length = f" at N = {line['n']}" * (line["n"] != line["n_nominal"])
+    if line["dense"] or line["by_dense_route"] or pd.isna(line["dense_speedup"]):
+        return words.duration(line["runtime_s"]) + length
+    ends = words.interval(line["dense_speedup_low"], line["dense_speedup_high"])
+    return f"{words.number(line['dense_speedup'])}×" + f" ({ends})" * (ends != words.MISSING) + length
+
+
+def _crossovers(run: Run, summary: pd.DataFrame, places: list[str]) -> Iterator[str]:
+    """Algorithms with the same verdict share a line."""
+    found, alike = crossovers(summary, run.axes, lone_points=False), dict[str, list[str]]()
+    for line in found.to_dict("records"):
+        where = _where(line, [place for place in places if place in line])
+        alike.setdefault(": ".join(filter(None, [where, line["verdict"]])), []).append(_name(line))
+    return (f"{words.listed(names)}: {verdict}" for verdict, names in alike.items())
+
+
+def _targets(run: Run) -> Iterator[str]:
+    table = targets_table(run)
+    lines = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+    if lines:
+        yield ", ".join(f"{count} {word}" for word, count in Counter(x["verdict"] for x in lines).items())
+    for line in (line for line in lines if line["verdict"] != MET):
+        ends = f" ({line[words.INTERVAL]})" * (line[words.INTERVAL] not in ("", words.MISSING))
+        case = f"{line['algorithm']}, {line['signal']}, K = {line['K']}"
+        yield f"{line['verdict']}: {case}: {line['measured']}{ends} for a target of {line['target']}"
+
+
+def _failures(run: Run) -> Iterator[str]:
+    """What broke comes first, with one of its reasons. Skipped cases are no failures, and are only named."""
+    lost = run.rows[~run.rows["status"].isin(["ok", "skipped"])]
+    for (label, status), rows in lost.groupby(["label", "status"], sort=False):
+        yield f"{label}: {status} in {plural(len(rows), 'row')}{_at(run, rows)}: {rows['reason'].iloc[0]}"
+    answers = run.rows[run.rows["status"] == "ok"]
+    right = answers["success"].astype(float).groupby([answers[key] for key in LINE], dropna=False)
+    for label, rows in answers[right.transform("mean") < MIN_SUCCESS].groupby("label", sort=False):
+        yield f"{label}: wrong in {(~rows['success']).sum()} of {plural(len(rows), 'answer')}{_at(run, rows)}"
+    if skipped := words.listed(run.rows.loc[run.rows["status"] == "skipped", "label"]):
+        yield f"skipped at some or all points: {skipped}"
+
+
+def _at(run: Run, rows: pd.DataFrame) -> str:
+    where = "; ".join(axis_values(axis, rows[axis]) for axis in run.axes)
+    return f" at {where}" * bool(where)

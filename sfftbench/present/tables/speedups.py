@@ -1,0 +1,60 @@
+"""The one computation of a speed-up: a ratio of two median times, with its 95% interval.
+
+The interval is by sectioning. Each line's trials fall into the run's passes, each pass gives the same ratio
+from its own timings, and their scatter about the whole run's ratio gives Student's interval. A slow spell
+that falls on both sides alike cancels; one that does not widens the interval. It is then stretched to hold
+what a calm machine might have shown, since a disturbance that lasts all the run leaves no scatter.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from sfftbench.experiment.cases import PASSES
+
+CONFIDENCE = 0.95
+MIN_SECTIONS = 3
+UNMISTAKABLE = 3.0  # without an interval, only a ratio that is this many times from a limit is decided
+SECTIONS = [f"section_{i}" for i in range(PASSES)]
+# Logarithms of a line's median time in each section, and on a calm machine, over its median time.
+DEVIATIONS = [*SECTIONS, "calm"]
+
+
+def section_medians(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The median time of each line, by its `keys`, in each section. With too few trials, its executions are
+    divided in their order instead.
+    """
+    timed = rows.loc[rows["runtime_s"].notna(), [*keys, "trial", "repeat", "runtime_s"]]
+    timed = timed.astype({"trial": float, "runtime_s": float}).sort_values(["trial", "repeat"])
+    trials = timed.groupby(keys, dropna=False)["trial"]
+    by_trial = trials.transform("nunique") >= MIN_SECTIONS
+    place = (trials.rank(method="dense") - 1).where(by_trial, trials.cumcount())
+    count = trials.transform("nunique").where(by_trial, trials.transform("size"))
+    section = place * PASSES // count.clip(lower=PASSES)
+    columns = {name: timed["runtime_s"].where(section == i) for i, name in enumerate(SECTIONS)}
+    return timed.assign(**columns).groupby(keys, dropna=False)[SECTIONS].median().reset_index()
+
+
+def speedups(lines: pd.DataFrame, over: pd.DataFrame, time: str = "runtime_s") -> pd.DataFrame:
+    """How many times as fast each line is as the line of `over` in the same position.
+
+    `low` and `high` are the interval of `ratio`, and null with too few executions. `least` and `most` are
+    what to decide by, with or without one. `shift` is the share by which disturbance may have moved it.
+    """
+    ratio = over[time].to_numpy(float) / lines[time].to_numpy(float)
+    differences = over[DEVIATIONS].to_numpy(float) - lines[DEVIATIONS].to_numpy(float)
+    sections, calm = differences[:, :-1], differences[:, -1]
+    count = np.isfinite(sections).sum(axis=1)
+    count = np.where(count >= MIN_SECTIONS, count, np.nan)
+    error = np.sqrt(np.nansum(sections**2, axis=1) / (count * (count - 1)))
+    half_width = np.nan_to_num(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error, nan=np.log(UNMISTAKABLE))
+    least = ratio * np.exp(np.minimum(calm, 0) - half_width)
+    most = ratio * np.exp(np.maximum(calm, 0) + half_width)
+    low, high = (np.where(np.isnan(count), np.nan, end) for end in (least, most))
+    ends = {"low": low, "high": high, "least": least, "most": most}
+    return pd.DataFrame({"ratio": ratio, **ends, "shift": np.expm1(np.abs(calm))}, lines.index)
+
+
+def matched(lines: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """For each line, the first of `others` with the same `keys`, or nulls."""
+    return lines[keys].merge(others.drop_duplicates(keys), on=keys, how="left").set_axis(lines.index)

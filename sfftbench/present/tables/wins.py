@@ -1,0 +1,103 @@
+"""The one meaning of a win: to recover the tones, not by a dense route, and to be faster beyond the noise."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from .sittings import MACHINE_KIND, PLACE, is_dense_baseline
+from .speedups import matched, speedups
+
+CROSSOVER = ["crossover", "crossover_low", "crossover_high"]
+
+
+def can_win(summary: pd.DataFrame) -> pd.Series:
+    """A line that took its dense route leaves its point to the dense baselines, if there are any."""
+    reliable = summary["reliable"] & summary["runtime_s"].notna()
+    dense = (reliable & is_dense_baseline(summary)).groupby([summary[key] for key in PLACE], dropna=False)
+    return reliable & ~(summary["by_dense_route"] & dense.transform("any"))
+
+
+def winners(summary: pd.DataFrame) -> pd.DataFrame:
+    """At each point and on each kind of machine, the fastest line, followed by those that noise could put
+    ahead of it. Where there are none of those, it is `decided`.
+    """
+    entered = summary[can_win(summary) & summary["comparable_s"].notna()].sort_values("comparable_s")
+    behind = speedups(entered, matched(entered, entered, PLACE), "comparable_s")
+    found = entered[behind["most"] >= 1]
+    return found.assign(decided=~found.duplicated(PLACE, keep=False))
+
+
+def crossovers(summary: pd.DataFrame, axes: list[str], lone_points: bool = True) -> pd.DataFrame:
+    """Where each algorithm stops or starts beating the fastest dense baseline along K or N, for each setting
+    of the rest.
+
+    `crossover` is where the speed-up passes 1, and `crossover_low` and `crossover_high` where the ends of its
+    interval do. Each is interpolated on log-log axes, between neighbouring points that can both win.
+    """
+    axis = next((name for name in ("k", "n_nominal") if name in axes), None)
+    keys = ["label", "access", *MACHINE_KIND, *(name for name in axes if name != axis)]
+    lines = summary.assign(entered=can_win(summary) & ~summary["by_dense_route"])
+    lines = lines[~lines["dense"].fillna(False).astype(bool) & lines["dense_s"].notna()]
+    found = []
+    if axis:
+        for key, line in lines.sort_values(axis, kind="stable").groupby(keys, dropna=False, sort=False):
+            if line[axis].nunique() > 1 or lone_points:
+                found.append([*key, *_crossover(line, axis)])
+    return pd.DataFrame(found, columns=[*keys, *CROSSOVER, "verdict"])
+
+
+def _crossover(line: pd.DataFrame, axis: str) -> tuple[float, float, float, str]:
+    x, dense, symbol = line[axis].to_numpy(), line["by_dense_route"].to_numpy(bool), axis[0].upper()
+    gain, least, most = (
+        np.log(line[f"dense_{end}"].where(line["entered"]).to_numpy(float))
+        for end in ("ratio", "least", "most")
+    )
+    undecided = (least <= 0) & (most >= 0)
+
+    def at(what: str, where: np.ndarray) -> list[str]:
+        return [f"{what} at {symbol} = {_listed(x, where)}"] * bool(where.any())
+
+    place = low = high = math.nan
+    if (steps := _steps(gain)).size:
+        step = steps[0]
+        rising = gain[step + 1] > 0
+        first, last = (most, least) if rising else (least, most)
+        place = _zero(x, gain, step)
+        low = max((_zero(x, first, i) for i in _steps(first) if i <= step), default=low)
+        high = min((_zero(x, last, i) for i in _steps(last) if i >= step), default=high)
+    if not math.isnan(low + high):
+        text = f"faster {'from' if rising else 'up to'} {symbol} ≈ {_rounded(place)}"
+        parts = [text + f" ({_rounded(low)} to {_rounded(high)})" * (_rounded(low) != _rounded(high))]
+        undecided &= (x < low) | (x > high)
+    elif (least > 0).all():
+        parts = [f"faster at every {symbol} tried"]
+    elif undecided.all():
+        parts, undecided = [f"undecided at every {symbol} tried"], ~undecided
+    elif (least > 0).any() or undecided.any():
+        parts = at("faster", least > 0)
+    else:
+        parts = ["never faster" if np.isfinite(gain).any() or dense.any() else "no reliable result"]
+    return place, low, high, "; ".join([*parts, *at("undecided", undecided), *at("a dense FFT", dense)])
+
+
+def _listed(x: np.ndarray, chosen: np.ndarray) -> str:
+    """As in `50 to 500, 4000`."""
+    places = np.flatnonzero(chosen)
+    stretches = np.split(x[places], np.flatnonzero(np.diff(places) > 1) + 1)
+    return ", ".join(
+        f"{each[0]} to {each[-1]}" if len(each) > 2 else ", ".join(map(str, each)) for each in stretches
+    )
+
+
+def _steps(gains: np.ndarray) -> np.ndarray:
+    """The points after which the sign changes."""
+    return np.flatnonzero(np.isfinite(gains[:-1] + gains[1:]) & ((gains[:-1] > 0) != (gains[1:] > 0)))
+
+
+def _zero(x: np.ndarray, gains: np.ndarray, i: int) -> float:
+    return float(x[i] * (x[i + 1] / x[i]) ** (gains[i] / (gains[i] - gains[i + 1])))
+
+
+def _rounded(place: float) -> str:
+    return f"{float(f'{place:.2g}'):.0f}"
