@@ -7,7 +7,6 @@ a busy process on the same CPU, which must be reported. The exit status is 1 if 
 """
 
 import multiprocessing
-import os
 import sys
 import tempfile
 import warnings
@@ -18,6 +17,7 @@ import click
 import pandas as pd
 
 import sfftbench
+from sfftbench.contract.system import pin
 from sfftbench.present.tables.sittings import BASELINE
 from sfftbench.present.tables.summary import summarize
 
@@ -58,7 +58,7 @@ def cells_of(runs: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _spin(cpu: int) -> None:
-    os.sched_setaffinity(0, {cpu})
+    pin(cpu)
     while True:
         pass
 

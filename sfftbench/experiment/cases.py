@@ -50,6 +50,10 @@ class Task:
         given: dict[str, Any] = {key: value for key, value in (shared | own).items() if value is not None}
         return Recipe(**given)
 
+    @property
+    def pass_number(self) -> int:
+        return self.trial * PASSES // self.config.trials
+
     def repeats(self, entry: Entry) -> int:
         return entry.repeats or self.config.repeats
 

@@ -96,8 +96,7 @@ def measure_sitting(
                     writer.note_environment(environment)
                     runner = TaskRunner(supervisor, checks.traits, environment, partial(announce, bar))
                     runner.timeouts, runner.aside = timeouts, partial(aside, bar)
-                    tasks = remaining(sweep.tasks(runner.slow_to_plan), writer.stored)
-                    rows = (row for task, done in tasks for row in runner.rows(task, done))
+                    rows = runner.rows_in_passes(remaining(sweep.tasks(runner.slow_to_plan), writer.stored))
                 for row in rows:
                     store(writer, row)
                     bar.update()

@@ -1,5 +1,6 @@
 """Turns a task into rows: which algorithm runs when, and what is recorded when one does not."""
 
+import time
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -17,6 +18,7 @@ from .supervisor import Supervisor
 
 CROP = "signal.length: {}"  # how a config crops a recording
 SLOW_PLANS_S = 10.0  # a point whose plans take longer together is not planned anew for each pass
+WORKER_LIFE_S = 2.0  # a younger worker serves the next pass too, since starting one takes about a second
 
 
 class Timeouts:
@@ -65,6 +67,19 @@ class TaskRunner:
         self.slow_to_plan: set[Point] = set()
         self._plans_s: defaultdict[Point, dict[str, float]] = defaultdict(dict)
         self._prepared: set[tuple[str, int, str]] = set()
+
+    def rows_in_passes(self, tasks: Iterable[tuple[Task, Container[tuple[str, int]]]]) -> Iterator[Row]:
+        """Each pass has a worker of its own. The layout of a process's memory moves its times by a few
+        percent, which no number of rows from one process would show.
+        """
+        number, born = 0, time.monotonic()
+        for task, done in tasks:
+            if task.point not in self.slow_to_plan and task.pass_number != number:
+                number = task.pass_number
+                if time.monotonic() - born > WORKER_LIFE_S:
+                    self._supervisor.close()
+                    born = time.monotonic()
+            yield from self.rows(task, done)
 
     def rows(self, task: Task, done: Container[tuple[str, int]] = ()) -> Iterator[Row]:
         """Algorithms that share a signal take turns in rotating order, so that drift hits all alike. One with

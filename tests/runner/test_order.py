@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from sfftbench.experiment.cases import Sweep
 from sfftbench.experiment.config import load_config
-from sfftbench.runner import measurer, progress
+from sfftbench.runner import measurer, progress, tasks
 from sfftbench.runner.measurer import Traits
 from sfftbench.runner.tasks import TaskRunner
 from sfftbench.store.schema import ORIGIN
@@ -33,7 +33,10 @@ class Worker:
     """Plans take a minute at K = 1."""
 
     def __init__(self, work=None):
-        self._work = work
+        self._work, self.replaced = work, 0
+
+    def close(self):
+        self.replaced += 1
 
     def call(self, function, *arguments):
         if function is measurer.measure:
@@ -48,9 +51,9 @@ def runner_of(swept, work=None):
 
 @pytest.mark.parametrize(("trials", "order"), [(1, "12"), (3, "121212"), (7, "11221211221212")])
 def test_a_points_trials_are_spread_over_the_run(trials, order):
-    tasks = list(sweep(trials).tasks())
-    assert "".join(str(task.point.k) for task in tasks) == order
-    assert [task.trial for task in tasks if task.point.k == 2] == list(range(trials))
+    found = list(sweep(trials).tasks())
+    assert "".join(str(task.point.k) for task in found) == order
+    assert [task.trial for task in found if task.point.k == 2] == list(range(trials))
 
 
 @pytest.mark.parametrize(("work", "order"), [(None, "111222"), ("planning, once", "121212")])
@@ -58,6 +61,14 @@ def test_a_point_that_is_always_slow_to_plan_is_planned_once(work, order):
     runner = runner_of(swept := sweep(3), work)
     rows = [row for task in swept.tasks(runner.slow_to_plan) for row in runner.rows(task)]
     assert "".join(str(row["k"]) for row in rows if not row["repeat"]) == order
+
+
+@pytest.mark.parametrize(("life_s", "replaced"), [(-1, 4), (3600, 0)])
+def test_each_pass_that_is_worth_it_gets_a_new_worker(monkeypatch, life_s, replaced):
+    monkeypatch.setattr(tasks, "WORKER_LIFE_S", life_s)
+    runner = runner_of(swept := sweep(10))
+    rows = list(runner.rows_in_passes((task, ()) for task in swept.tasks(runner.slow_to_plan)))
+    assert len(rows) == swept.rows and runner._supervisor.replaced == replaced
 
 
 def test_the_baselines_few_repeats_lie_among_an_algorithms_many():
