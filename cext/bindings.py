@@ -4,9 +4,11 @@ Each kernel is compiled once per instruction set, under a suffixed name. Python 
 calls through a pointer that `sfft_use_isa` sets.
 """
 
+from pathlib import Path
+
 from cffi import FFI
 
-from cext.sources import ISA_FLAGS, MODULE_FUNCTIONS, ROOT, declarations, function_names, public_headers
+from cext.sources import ISA_FLAGS, MODULE_FUNCTIONS, ROOT, declarations, public_headers, symbols
 
 CPU_TESTS = {
     "portable": "1",
@@ -18,8 +20,10 @@ PREAMBLE = """
 #include <string.h>
 #ifdef SFFT_EMULATE_ISAS
 #define SFFT_CPU_HAS(feature) 1
-#else
+#elif defined(__x86_64__)
 #define SFFT_CPU_HAS(feature) __builtin_cpu_supports(feature)
+#else /* the other half of a universal binary */
+#define SFFT_CPU_HAS(feature) 0
 #endif
 #ifdef __clang__
 static const char *sfft_compiler(void) { return __VERSION__; }
@@ -29,15 +33,16 @@ static const char *sfft_compiler(void) { return "gcc " __VERSION__; }
 """
 
 
-def dispatch_source(names: list[str]) -> str:
+def dispatch_source(headers: list[Path]) -> str:
+    builds = {isa: symbols(headers, isa) for isa in ISA_FLAGS}
     lines = []
-    for name in names:
-        lines += [f"extern __typeof__({name}) {name}_{isa};" for isa in ISA_FLAGS]
+    for name in builds["portable"]:
+        lines += [f"extern __typeof__({name}) {build[name]};" for build in builds.values()]
         lines += [f"static __typeof__({name}) *{name}_chosen;", f"#define {name} {name}_chosen"]
     lines.append("static int sfft_use_isa(const char *isa) {")
-    for isa in ISA_FLAGS:
+    for isa, build in builds.items():
         lines.append(f'  if (!strcmp(isa, "{isa}") && {CPU_TESTS[isa]}) {{')
-        lines += [f"    {name}_chosen = {name}_{isa};" for name in names]
+        lines += [f"    {name}_chosen = {symbol};" for name, symbol in build.items()]
         lines += ["    return 1;", "  }"]
     return "\n".join([*lines, "  return 0;", "}"])
 
@@ -50,7 +55,7 @@ ffibuilder.cdef("".join(map(declarations, headers)))
 ffibuilder.cdef(MODULE_FUNCTIONS)
 ffibuilder.set_source(
     "sfftbench_algorithms._core",
-    PREAMBLE + includes + dispatch_source(function_names(headers)),
+    PREAMBLE + includes + dispatch_source(headers),
     include_dirs=["cext"],
     libraries=["m"],
     # This file is only argument conversion, and large; more optimisation buys nothing but build time.

@@ -17,6 +17,8 @@ ISA_FLAGS = {"portable": ["-DSFFT_LANES=2"]}
 if platform.machine().lower() in ("x86_64", "amd64"):
     ISA_FLAGS["avx2"] = ["-DSFFT_LANES=4", "-mavx2", "-mfma"]
     ISA_FLAGS["avx512"] = ["-DSFFT_LANES=8", "-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"]
+# These gain nothing from wider vectors, as they move single samples, and have loops for every format.
+WITHOUT_AVX512 = {"sampling/sampling.c", "sampling/tapped.c"}
 
 
 def kernel_sources() -> list[Path]:
@@ -39,7 +41,16 @@ def declarations(header: Path) -> str:
     return re.sub(r"^#.*", "", text, flags=re.MULTILINE)
 
 
-def function_names(headers: list[Path]) -> list[str]:
-    """The public functions among `headers`; private headers define only static ones."""
+def built_for(source: Path, isa: str) -> str:
+    """The build of a kernel that runs under `isa`."""
+    return "avx2" if isa == "avx512" and source.relative_to(ROOT).as_posix() in WITHOUT_AVX512 else isa
+
+
+def symbols(headers: list[Path], isa: str) -> dict[str, str]:
+    """Each public function among `headers`, and its name under `isa`. Private headers have none."""
     public = (header for header in headers if header.suffix == ".h" and header.with_suffix(".c").exists())
-    return [name for header in public for name in re.findall(r"\b(sfft_\w+)\s*\(", declarations(header))]
+    return {
+        name: f"{name}_{built_for(header.with_suffix('.c'), isa)}"
+        for header in public
+        for name in re.findall(r"\b(sfft_\w+)\s*\(", declarations(header))
+    }

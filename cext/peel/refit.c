@@ -101,7 +101,7 @@ SFFT_INLINE void enter(lane_totals *restrict sums, const reals *power, const rea
     EACH_LANE(i) {
         const double p = power->at[i], given = variances->at[i], variance = p > 0.0 ? given : 0.0;
         const double weakest = sums->weakest.at[i], strongest = sums->strongest.at[i], doubt = sums->doubt.at[i];
-        sums->weakest.at[i] = (p > 0.0) & (p < weakest) ? p : weakest;
+        sums->weakest.at[i] = ((p > 0.0) & (p < weakest)) ? p : weakest;
         sums->strongest.at[i] = p > strongest ? p : strongest;
         sums->doubt.at[i] = variance > doubt ? variance : doubt;
         sums->power.at[i] += p, sums->magnitude.at[i] += sqrt(p);
@@ -136,7 +136,7 @@ SFFT_INLINE void correct(const evidence *total, const pack *coefficient, pack *r
         const double re = total->weighted_error.re.at[i], im = total->weighted_error.im.at[i];
         const double full = 1.0 / (shared > information ? shared : information);
         const int doubtful = c_power((cplx){full * re, full * im}) * information < CONVINCING;
-        const double step = doubtful & (total->undisturbed.at[i] == 0.0) ? 0.0 : full;
+        const double step = (doubtful & (total->undisturbed.at[i] == 0.0)) ? 0.0 : full;
         const double old_re = coefficient->re.at[i], old_im = coefficient->im.at[i];
         const double size = c_power((cplx){old_re + step * re, old_im + step * im});
         const int keep = size * information > SIGNIFICANT;

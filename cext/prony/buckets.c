@@ -11,6 +11,8 @@ enum {
     /* Packs of values, and of their tones, that go through each step together, within the first-level cache. */
     GROUP_VALUES = MAX_POLYNOMIALS * PACK,
     GROUP_TONES = MAX_POLYNOMIALS * (PACK / 2 + 1),
+    /* Orders that have code of their own at eight shifts. One more is rare, and costs seconds to compile. */
+    UNROLLED_ORDERS = 4,
 };
 
 /* Roots have settled when they move by less than this share of the gap between candidate frequencies. */
@@ -46,7 +48,7 @@ SFFT_INLINE void pad(list *buckets) {
 }
 
 /* y[s] gets eight buckets at shift s. */
-SFFT_INLINE void load(const solver *job, int shifts, const int64_t *bucket, pack *restrict y) {
+static __attribute__((noinline)) void load(const solver *job, int shifts, const int64_t *bucket, pack *restrict y) {
     const pack *values = job->values;
     for (int first = 0; first < shifts; first += PACK, values += job->buckets) {
         reals rows[PACK], columns[PACK];
@@ -201,7 +203,12 @@ static void sort_out(const solver *job, list *restrict buckets, list *restrict o
     ones->count = one, twos->count = two, buckets->count = more;
 }
 
-/* Nearly all the work is in buckets of eight shifts, whose loops unroll where the order is known too. */
+static void solve_from_order(const solver *job, int shifts, int least_order, list *restrict buckets) {
+    list fitting;
+    for (int m = least_order; buckets->count && m <= shifts / 2 + 1; m++) try_order(job, shifts, m, buckets, &fitting);
+}
+
+/* Nearly all the work is in buckets of eight shifts and few tones, whose loops unroll since both are known. */
 static void solve_eight_shifts(const solver *job, list *restrict buckets) {
     list ones, twos;
     sort_out(job, buckets, &ones, &twos);
@@ -209,12 +216,6 @@ static void solve_eight_shifts(const solver *job, list *restrict buckets) {
     solve_order(job, PACK, 2, &twos, buckets);
     try_order(job, PACK, 3, buckets, &ones);
     try_order(job, PACK, 4, buckets, &ones);
-    try_order(job, PACK, 5, buckets, &ones);
-}
-
-static void solve_more_shifts(const solver *job, int shifts, list *restrict buckets) {
-    list fitting;
-    for (int m = 0; buckets->count && m <= shifts / 2 + 1; m++) try_order(job, shifts, m, buckets, &fitting);
 }
 
 /* Whether none of these buckets obeys a recurrence that is short enough to be checked. */
@@ -243,10 +244,8 @@ int sfft_exact_solve(sfft_exact *exact, double tolerance, sfft_tones *found) {
         list buckets;
         buckets.count = least(CHUNK, count - first);
         for (int64_t i = 0; i < buckets.count; i++) buckets.at[i] = pending[first + i];
-        if (shifts == PACK)
-            solve_eight_shifts(&job, &buckets);
-        else
-            solve_more_shifts(&job, shifts, &buckets);
+        if (shifts == PACK) solve_eight_shifts(&job, &buckets);
+        solve_from_order(&job, shifts, shifts == PACK ? UNROLLED_ORDERS + 1 : 0, &buckets);
         for (int64_t i = 0; i < buckets.count; i++) pending[exact->pending_count++] = buckets.at[i];
     }
     return 1;

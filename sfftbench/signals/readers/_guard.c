@@ -7,6 +7,7 @@
 
 #include <signal.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 /* Entries are used again but never freed, so the handler may walk them at any time. A size of 0 is unused. */
@@ -14,6 +15,8 @@ typedef struct Watch {
     struct Watch *next;
     _Atomic uintptr_t begin, size;
     PyObject *message;
+    const char *text; /* the bytes of `message`, since the handler may not call into Python */
+    size_t length;
     int status;
 } Watch;
 
@@ -24,8 +27,7 @@ static void on_bus_error(int number, siginfo_t *info, void *context) {
     int is_fault = info->si_code > 0; /* one that a process sent has no address */
     for (Watch *entry = watches; entry && is_fault; entry = entry->next) {
         if ((uintptr_t)info->si_addr - entry->begin < entry->size) {
-            PyBytesObject *message = (PyBytesObject *)entry->message;
-            ssize_t written = write(STDERR_FILENO, message->ob_sval, (size_t)Py_SIZE(message));
+            ssize_t written = write(STDERR_FILENO, entry->text, entry->length);
             (void)written;
             _exit(entry->status);
         }
@@ -62,12 +64,15 @@ static PyObject *watch(PyObject *module, PyObject *args) {
     Watch *entry = watches;
     while (entry && entry->size) entry = entry->next;
     if (!entry) {
-        if (!(entry = PyMem_RawCalloc(1, sizeof *entry))) return PyErr_NoMemory();
+        if (!(entry = calloc(1, sizeof *entry))) return PyErr_NoMemory();
         entry->next = watches;
         watches = entry;
     }
     Py_INCREF(message);
-    Py_XSETREF(entry->message, message);
+    Py_XDECREF(entry->message);
+    entry->message = message;
+    entry->text = PyBytes_AsString(message);
+    entry->length = (size_t)PyBytes_Size(message);
     entry->status = status;
     entry->begin = begin;
     entry->size = size;
