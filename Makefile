@@ -2,14 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 # pip byte-compiles on one core, and the dependencies' own tests too, which takes longer than all the rest.
-PIP := $(BIN)/python -m pip install --quiet --no-compile
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/(tests|testing|pip)/' $(VENV)/lib sfftbench algorithms || true
+KERNELS := @echo "Compiling the C kernels that have changed (all of them take about a minute on two cores)"; \
+	$(BIN)/python -m cext.compiler
+DEV_EXTRAS := dev,dask,ducc,mat
 SOURCES := pyproject.toml setup.py $(wildcard cext/*.py cext/*/*.c cext/*/*.h sfftbench/signals/readers/*.c)
 
 CPU ?= 1
 HISTORY ?= results/history
 
-.PHONY: run install dev test lint sanitize bench nightly reference clean
+.PHONY: run install dev test lint sanitize wheel bench nightly reference clean
 
 run: install  ## The first experiment and its figures
 	$(BIN)/sfftbench run configs/fixN.yaml
@@ -22,11 +25,13 @@ dev: $(VENV)/.dev  ## The same, with the test tools and the optional parts that 
 test: dev  ## All tests
 	$(BIN)/pytest -n auto
 
-lint: dev  ## ruff on all code, mypy on the source, and the order of the layers
+lint: dev  ## ruff on all code, mypy on the source, the order of the layers, and two files' schemas
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema citation-file-format CITATION.cff
 
 # Python itself leaks at exit, so leak detection is off; the kernels allocate nothing.
 sanitize: dev  ## The kernel and conformance tests under ASan and UBSan, at every vector width
@@ -35,8 +40,18 @@ sanitize: dev  ## The kernel and conformance tests under ASan and UBSan, at ever
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 	$(BIN)/pytest -n auto --capture=sys tests/algorithms/kernels tests/algorithms/tones tests/algorithms/test_conformance.py
 
+# setuptools would pack whatever an earlier build left in build/lib.*.
+wheel: export SFFTBENCH_ANY_CPU := 1
+wheel: | $(BIN)/python  ## One abi3 manylinux wheel in dist/, for every supported Python
+	$(KERNELS)
+	rm -rf build/wheel build/lib.* build/bdist.* dist/*.whl
+	$(PIP) 'auditwheel>=6.4' patchelf
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir build/wheel .
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
+
 bench: install  ## Every speed target, with its measured ratio, success rate and distance from its floor
 	$(BIN)/sfftbench run configs/speed.yaml
+	$(BIN)/python scripts/fresh_process.py
 
 reference: install  ## results/reference/ and the table in docs/claims.md; QUICK=1 for a quick run
 	rm -rf build/reference
@@ -50,14 +65,22 @@ clean:  ## Removes what the build made; results stay
 	rm -rf $(VENV) build dist *.egg-info algorithms/_core*.so sfftbench/signals/readers/_guard*.so
 
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	@echo "Making a virtual environment in $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+
+# pip would compile the kernels too, but in silence. It finds them done.
+define install
+	$(KERNELS)
+	@echo "Installing sfftbench and the packages that it needs (up to a minute the first time)"
+	@$(PIP) --editable '$(1)'
+	@echo "Byte-compiling"
+	@$(COMPILE)
+endef
 
 $(VENV)/.installed: $(SOURCES) | $(BIN)/python
-	$(PIP) --editable .
-	$(COMPILE)
-	touch $@
+	$(call install,.)
+	@touch $@
 
 $(VENV)/.dev: $(SOURCES) | $(BIN)/python
-	$(PIP) --editable '.[dev,dask,ducc,mat]'
-	$(COMPILE)
-	touch $(VENV)/.installed $@
+	$(call install,.[$(DEV_EXTRAS)])
+	@touch $(VENV)/.installed $@
