@@ -58,6 +58,10 @@ def timed(spelling, step=HOUR, lost=LOST):
         ("", "{t:%Y%m%d%H%M} {x}", 600, "date"),
         ("", "{t:%Y%m%d%H} {x}", HOUR, "date"),
         ("stamp,x", "{t:%Y%m%d%H%M%S},{x}", 20, "date"),
+        ("", "{t:%Y%m%d %H%M} {x}", HOUR, "date"),
+        ("date,time,x", "{t:%Y%m%d,%H%M%S},{x}", 20, "date"),
+        ("date,x", "{t:%Y%m%d}.0,{x}", DAY, "date"),
+        ("date,time,x", "2031-01-05,{s},{x}", 0.5, None),
         ("time,x", "{span},{x}", 0.005, "date"),
         (",x", "{span},{x}", 3 * HOUR, "date"),
         ("year,month,day,x", "{t:%Y,%m,%d},{x}", DAY, "date"),
@@ -152,6 +156,18 @@ def test_times_further_off_are_uneven(seed):
             fit_grid(times)
 
 
+@pytest.mark.parametrize(("form", "step"), [("1%M%S", 1), ("%Y%j", 2 * DAY)])
+def test_a_carry_in_the_digits_of_a_time_is_no_gap(read, form, step):
+    stamps = (START + timedelta(seconds=i * step) for i in range(360))
+    with pytest.raises(InputError, match="the time goes"):
+        read(["time,x", *(f"{stamp:{form}},{X[i % N]}" for i, stamp in enumerate(stamps))])
+
+
+def test_times_that_cannot_be_read_are_warned_of(read, caplog):
+    assert read(["time,x", *timed("week {i},{x}")]).sample_rate is None
+    assert "column 0 (time) cannot be read" in caplog.text
+
+
 def test_jitter_gives_the_true_times(read, caplog):
     times = np.round(0.01 * (np.arange(N) + 0.2 * np.sin(np.arange(N) / 9)), 7)
     lines = ["time (s),x", *(f"{t},{x}" for t, x in zip(times[~LOST], X[~LOST], strict=True))]
@@ -240,7 +256,14 @@ def test_daylight_saving_is_told_from_gaps(read, zone):
 @given(
     st.sampled_from([",.", ";,", "\t.", " ."]),
     st.sampled_from(
-        ["{x}", "{s}|{x}", "{t:%Y-%m-%dT%H:%M:%S.%f}|{x}", "{t:%d/%m/%Y}|{t:%T}|{x}|a", "{x}|{x}"]
+        [
+            "{x}",
+            "{s}|{x}",
+            "{t:%Y-%m-%dT%H:%M:%S.%f}|{x}",
+            "{t:%d/%m/%Y}|{t:%T}|{x}|a",
+            "{x}|{x}",
+            "{t:%T}|{x}",
+        ]
     ),
     st.lists(
         st.floats().map(repr) | st.sampled_from(["", "NA", '"1.5"', " 2 ", "+1", "1e", "1j", "9.9e37"]),
@@ -269,11 +292,11 @@ def test_pyarrow_reads_what_the_cells_say(read, marks, spelling, cells, stray, g
     assert outcomes[0] == outcomes[1]
 
 
-@pytest.mark.parametrize("spelling", ["{s},{x}", "{t},{x}", " {s:9}  {x}"])
+@pytest.mark.parametrize("spelling", ["{s},{x}", "{t},{x}", " {s:9}  {x}", "{t:%d.%m.%Y %T.%f},{x}"])
 def test_the_body_of_a_clean_file_is_not_parsed_cell_by_cell(read, monkeypatch, spelling):
     monkeypatch.delattr("sfftbench.signals.readers.text.rows.RowParser.by_cell")
     rows = (spelling.format(s=i / 8, t=START + timedelta(seconds=i / 8), x=X[i % N]) for i in range(40 * N))
-    recording = read([spelling.replace(":9", "").format(s="time", t="time", x="x"), *rows])
+    recording = read(["time,x" if "," in spelling else "time x", *rows])
     np.testing.assert_array_equal(samples_of(recording), np.tile(X, 40))
     assert recording.sample_rate == 8
 

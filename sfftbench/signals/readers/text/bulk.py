@@ -9,7 +9,6 @@ from pyarrow import csv
 
 from .clock import Clock
 from .dialect import SPACE, Dialect
-from .stamps import DAY, Stamp, parse_stamp
 from .table import Table
 
 # Marks of comments, of cells in parentheses and of the end of a DOS file, which PyArrow does not know.
@@ -63,18 +62,22 @@ def parse_block(
         )
     except pa.ArrowInvalid:
         return None
-    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-    is_row = np.diff(ends, prepend=-1) > 1
-    if not 0 < is_row.sum() == len(cells):
+    is_end = np.frombuffer(data, np.uint8) == ord("\n")
+    is_row = np.ones(np.count_nonzero(is_end), bool)
+    if len(is_row) > len(cells):
+        is_row = np.diff(np.flatnonzero(is_end), prepend=-1) > 1
+    if not 0 < np.count_nonzero(is_row) == len(cells):
         return None
     columns = {int(name): cells[name].chunk(0) for name in kinds}
     parts = np.stack([_numbers(columns[i]) for i in values], axis=1)
     empty = np.all([_nulls(columns[i]) for i in values], axis=0)
     times = np.zeros(len(cells))
-    if clock:
-        times = (
-            _stamps([columns[i] for i in timing], clock) if clock.template else _numbers(columns[timing[0]])
-        )
+    if clock and clock.template:
+        from .bulk_stamps import parse_stamps
+
+        times = parse_stamps([columns[i] for i in timing], clock)
+    elif clock:
+        times = _numbers(columns[timing[0]])
     if np.isnan(times).any() or (
         not clock and empty.any() and f"\n{delimiter * (count - 1)}\n" in "\n" + text
     ):
@@ -93,20 +96,3 @@ def _nulls(column: pa.Array) -> NDArray[np.bool_]:
 def _numbers(column: pa.Array) -> NDArray[np.float64]:
     """From the buffers, since `to_numpy` imports pandas."""
     return np.where(_nulls(column), np.nan, np.frombuffer(column.buffers()[1], np.float64, len(column)))
-
-
-def _stamps(columns: list[pa.Array], clock: Clock) -> NDArray[np.float64]:
-    """Dates in ISO 8601 are parsed at once, and counted from the first one's midnight; others one by one."""
-    assert clock.template
-    if len(columns) == 1:
-        try:
-            cast = columns[0].cast(pa.timestamp("ns", None if clock.is_local else "UTC"))
-            ticks = np.frombuffer(cast.buffers()[1], np.int64, len(cast))
-            day = ticks[0].astype("M8[ns]").astype("M8[D]")
-            since = (ticks // 10**9 - DAY * day.astype(np.int64)) + ticks % 10**9 / 1e9
-            return np.stack([np.full(len(ticks), Stamp.of(*day.item().timetuple()[:3]).date), since], axis=1)
-        except pa.ArrowInvalid:
-            pass
-    rows = zip(*(column.to_pylist() for column in columns), strict=True)
-    stamps = (parse_stamp(clock.template.format(*map(str.strip, row)).strip()) for row in rows)
-    return np.array([(stamp or (np.nan, np.nan))[:2] for stamp in stamps], float)

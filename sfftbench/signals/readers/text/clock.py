@@ -11,13 +11,15 @@ from ..notices import warn
 from ..options import option
 from ..recording import Stated
 from .stamps import DAY, Stamp, parse_stamp, readings, without_daylight_saving
-from .timing import ROUNDED_VALUES, Grid, Times, Uneven, fit_grid
+from .timing import PROBED_ROWS, ROUNDED_VALUES, Grid, Times, Uneven, fit_grid
 
 # Seconds since 1970 from 2001 to 2096. A time that counts from 1970 tells its unit by its size.
 EPOCH = (1e9, 4e9)
 EPOCH_UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 MOST_SECONDS = 1e11  # 3000 years
 AGREEMENT = 0.01  # of a stated rate with that of the times, which a logger may keep only roughly
+# In 101159, 101200 and in 2031365, 2032001 the jump is no gap: the last digits end at 59, or at 366.
+CARRIES = ((100, 60), (1000, 367))
 RESOLUTIONS = (DAY, 60, *10.0 ** -np.arange(7))  # that dates and clocks are printed to, in seconds
 
 
@@ -37,31 +39,31 @@ class Clock:
     is_counter: bool = False
     is_local: bool = False
 
-    def text(self, cells: Sequence[str]) -> str:
-        assert self.template
-        return self.template.format(*("".join(cells[i : i + 1]) for i in self.columns)).strip()
-
     def stamp(self, cells: Sequence[str]) -> Stamp | None:
-        return parse_stamp(self.text(cells))
+        assert self.template
+        return parse_stamp(self.template.format(*("".join(cells[i : i + 1]) for i in self.columns)).strip())
 
     def step_to(self, times: Times, row: int) -> str:
         """Words for the step to a row."""
-        if not np.isfinite(times[row]).all():
-            return (
-                f"this is not a date or a time, in {self.label}"
-                if self.template
-                else f"{self.label} holds no number"
-            )
+        if np.isnan(times[row]).any():
+            return f"{self.label} holds no {'date or time' if self.template else 'number'}"
         pair = times[max(row, 1) - 1 :][:2]
         before, after = (Stamp(*time) if self.template else f"{time:.15g}" for time in pair)
         return f"the {'counter' if self.is_counter else 'time'} goes from {before} to {after}"
 
     def grid(self, path: Path, times: Times) -> Grid | None:
         """Raises `Uneven`. None if the rows are too few, or their dates too coarse, to show a step."""
+        if (unread := np.isnan(times.reshape(len(times), -1)[:, 0])).any():
+            raise Uneven(int(unread.argmax()))
         if len(times) < 2:
             return None
         if not self.template:
-            return fit_grid(times, 0.0 if self.is_counter else None)
+            grid = fit_grid(times, 0.0 if self.is_counter else None)
+            for base, end in () if self.unit or self.is_counter or grid.slots[-1] < len(times) else CARRIES:
+                carries = np.flatnonzero(np.diff(times // base))
+                if carries.size and grid.step < base - end and np.all(times % base < end):
+                    raise Uneven(int(carries[0]) + 1)
+            return grid
         grids, furthest = [], 0
         for reading in readings(times):
             seconds, remark = without_daylight_saving(reading) if self.is_local else (reading.seconds, None)
@@ -104,12 +106,9 @@ class Clock:
 
 def _resolution(steps: NDArray[np.float64]) -> float:
     """The unit that stamps are rounded to. Dates that all differ are exact: a day left out is a gap."""
-    units = (
-        unit
-        for unit in RESOLUTIONS
-        if np.abs(steps / unit - np.round(steps / unit)).max() < 1e-3 * min(1, 1 / unit)
-    )
-    unit = float(next(units, 0))
     if steps.min() == 0:
-        return max(unit, steps[steps > 0].min(initial=np.inf) if steps.any() else 0)
+        return float(steps[steps > 0].min(initial=steps.max()))
+    some = steps[:: 1 + len(steps) // PROBED_ROWS]
+    units = (u for u in RESOLUTIONS if np.abs(some - u * np.round(some / u)).max() < 1e-3 * min(u, 1))
+    unit = float(next(units, 0))
     return 0.0 if unit == DAY else unit

@@ -13,7 +13,7 @@ from .clock import Clock
 from .names import hint
 from .roles import Roles
 from .settings import COMPLEX_SIGNAL, DECIBELS, SEVERAL_CHANNELS, TWO_NAMED_CHANNELS, is_setting
-from .table import EMPTY, Table, listing
+from .table import EMPTY, TEXT, Table, listing
 from .timing import RAMP_ROWS
 
 SURE_ROWS = 100  # no real part rises evenly over this many rows, and never falls back, unless it is a time
@@ -32,6 +32,11 @@ def choose_columns(
     if any(DECIBELS.search(line.text) for line in table.above):
         warn(path, "the values are said to be in dB, which loses their signs; export them as linear")
     clock = next((clock for clock in roles.clocks() if not set(clock.columns) & set(values)), None)
+    unread = [
+        i for i in roles.having("label") if roles.columns[i].hint == "time" and TEXT in roles.columns[i].kinds
+    ]
+    if unread and not (clock or options.consecutive):
+        warn(path, f"the times in {table.naming(unread[:1])} cannot be read, so no gap in them is seen")
     if clock and options.sample_rate is None:
         require_one_series(path, table, roles, clock, values)
     warn_of_numbered_header(path, table, roles)
@@ -46,6 +51,14 @@ def _channels(path: Path, table: Table, roles: Roles, options: ReadOptions, has_
     is_complex = any(roles.columns[i].numbers.imag.any() for i in channels)
     if options.channel is None and (parts := _named_parts(table, roles, channels)):
         return parts
+
+    timing = next((clock.columns for clock in roles.clocks()), [])
+    if (
+        options.channel is None
+        and not options.iq
+        and len(rest := [i for i in channels if i not in timing]) == 1 < len(channels)
+    ):
+        return rest
 
     is_unnamed = not any(map(str, table.headings))
     several = next((line for line in table.above if SEVERAL_CHANNELS.search(line.text)), None)
@@ -93,6 +106,8 @@ def _bare_pair(
     """The two columns of a file that has no others and names neither, if they are one complex signal."""
     numeric = [column for column in roles.columns if column.numbers.size]
     pair = [column.index for column in numeric]
+    if any(column.has_stamps for column in numeric):
+        return None
     if len(pair) != 2 or options.iq:
         return pair if len(pair) == 2 else None
     if any(column.kinds.strip(EMPTY) for column in roles.columns if column not in numeric):

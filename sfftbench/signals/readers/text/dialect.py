@@ -48,6 +48,8 @@ class Dialect:
 
     def number(self, cell: str) -> complex | None:
         """The value of `1.5`, `1+2j`, `1+2i`, `(1+2j)` or `(1,2)`; None for anything else."""
+        if REAL.fullmatch(plain := self._with_point(cell.lower())):
+            return float(plain)
         cell = FORTRAN_EXPONENT.sub("e", cell.lower())
         if cell.startswith("(") and cell.endswith(")"):
             if COMPLEX.fullmatch(self._with_point(cell[1:-1].strip())):

@@ -59,10 +59,14 @@ def _grid(parser: RowParser, rows: Rows, options: ReadOptions) -> Grid | None:
     except Uneven as uneven:
         line, problem = rows.lines[uneven.row], clock.step_to(rows.times, uneven.row)
     if options.sample_rate is None and not clock.is_counter:
+        mend = "; mend the row"
+        if not np.isnan(rows.times).any():
+            mend = (
+                ", but times must rise on a regular grid, within a quarter of a step; mend the rows, "
+                f"{ONE_STRETCH}, or use a Lomb-Scargle periodogram"
+            )
         raise InputError(
-            f"{parser.path}, line {line}: {problem}, but times must rise on a regular grid, within a quarter "
-            f"of a step; mend the rows, {ONE_STRETCH}, or use a Lomb-Scargle periodogram. {NONE_MISSING} and "
-            f"{option('sample_rate')}"
+            f"{parser.path}, line {line}: {problem}{mend}. {NONE_MISSING} and {option('sample_rate')}"
         )
     warn(parser.path, f"{problem}, so the rows are taken as evenly spaced, which closes any gap", line)
     return None

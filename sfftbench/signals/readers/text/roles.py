@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Literal
 
 import numpy as np
@@ -73,7 +74,11 @@ class Roles:
 
     def _role(self, column: Column) -> Role:
         hints = [other.hint for other in self.columns]
-        if column.has_stamps or column.index in self._calendar:
+        # The digits of a bare month or clock keep the role of their values, which `--channel` counts by.
+        is_bare_part = len(self._calendar) == 2 and not re.fullmatch(
+            CALENDAR[3], self._table.headings[column.index].name.lower()
+        )
+        if column.has_stamps or (column.index in self._calendar and not is_bare_part):
             return "time"
         if column.hint in ("real", "imag") and hints.count("real") == hints.count("imag") == 1:
             return "channel"
@@ -130,8 +135,20 @@ class Roles:
                 return date  # a year and a month
             if column.has_stamps or len(date) == 3:
                 clock = [other.index for other in self.columns[date[-1] + 1 :] if other.has_stamps][:1]
-                return date + (clock or named(date[-1] + 1, CALENDAR[3:]))
+                return date + (clock or named(date[-1] + 1, CALENDAR[3:]) or self._compact_clock(date[-1]))
         return [] if any(names) else self._unnamed_calendar()
+
+    def _compact_clock(self, date: int) -> list[int]:
+        """The next column, if it sets the rows of a day apart, as in `20310405 1011`."""
+        dates, stamps = (
+            {" ".join(row[date:end]) for row in self._table.rows} for end in (date + 1, date + 2)
+        )
+        is_clock = len(dates) < len(stamps) and all(map(COMPACT.fullmatch, stamps))
+        return (
+            [date + 1]
+            if is_clock and date + 2 < self._table.filled and self.columns[date + 1].hint in ("time", None)
+            else []
+        )
 
     def _unnamed_calendar(self) -> list[int]:
         """The first columns, if they are a year, a month, a day and what more sets the rows apart."""
@@ -151,12 +168,11 @@ class Roles:
             i for i in self.having("time") if i not in self._calendar and not self.columns[i].has_stamps
         ]
         clocks = [self._numeric_clock(self.columns[i]) for i in numeric]
-        counters = [Clock([i], self._table.naming([i]), is_counter=True) for i in self.having("counter")]
-        # A column of years or days beside dates repeats its values.
-        best = [
-            clock for clock in clocks if clock.unit and np.diff(self.columns[clock.columns[0]].numbers).all()
-        ]
-        return best + self._calendar_clocks() + sorted(clocks, key=lambda clock: not clock.unit) + counters
+        # A year beside the dates, or the day of the measurement beside the seconds, is the same in most rows.
+        every = [clock for clock in clocks if clock.unit] + self._calendar_clocks() + clocks
+        rows = self._table.rows
+        every.sort(key=lambda clock: len(set(map(itemgetter(*clock.columns), rows))) < MOST * len(rows))
+        return every + [Clock([i], self._table.naming([i]), is_counter=True) for i in self.having("counter")]
 
     def _numeric_clock(self, column: Column) -> Clock:
         heading, label = self._table.headings[column.index], self._table.naming([column.index])
@@ -176,7 +192,9 @@ class Roles:
         day = "-".join(["{}"] * date) + "-1" * (date == 2)
         hour = (
             "{}:00"
-            if len(rest) == 1 and not self.columns[rest[0]].has_stamps
+            if len(rest) == 1
+            and not self.columns[rest[0]].has_stamps
+            and not self._compact_clock(self._calendar[0])
             else ":".join(["{}"] * len(rest))
         )
         ways = [(self._calendar, f"{day} {hour}"), (self._calendar[:date], day)]

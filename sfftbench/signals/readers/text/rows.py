@@ -19,7 +19,7 @@ from .dialect import Dialect
 from .lines import Line, classify
 from .table import MISSING, Table
 
-BLOCK_CHARACTERS = 2**21
+BLOCK_CHARACTERS = 2**20
 BULK_CHARACTERS = 2**16  # fewer are parsed cell by cell in the time that importing PyArrow takes
 # A bad row this close to the first may be part of a title that holds numbers.
 TITLE_LINES = 20
@@ -68,27 +68,34 @@ class RowParser:
         number = self.table.first_line
         while text := stream.read(BLOCK_CHARACTERS) + stream.readline():
             text = text if text.endswith("\n") else text + "\n"
-            rows = self._in_bulk(text, number) if len(text) >= BULK_CHARACTERS else None
-            yield rows or self.by_cell(self._lines(text, number))
-            number += text.count("\n")
+            bulk = self._in_bulk(text, number) if len(text) >= BULK_CHARACTERS else None
+            rows, count = bulk or (self.by_cell(self._lines(text, number)), text.count("\n"))
+            yield rows
+            number += count
 
     def by_cell(self, lines: Iterable[Line]) -> Rows:
-        numbers, samples, empty, times = [], [], [], list[Any]()
+        numbers, samples, empty, times = [], [], [], []
+        unknown = np.full(2 if self.clock and self.clock.template else (), np.nan)
         for line in lines:
             cells = self.dialect.split(line.text)
-            if self.clock and len(cells) == max(self.clock.columns) + 1 <= min(self.values):
-                cells += [""] * (self.table.filled - len(cells)) * bool(np.isfinite(self._time(cells)).all())
+            time = self._time(cells)
+            if (
+                self.clock
+                and time is not None
+                and len(cells) == max(self.clock.columns) + 1 <= min(self.values)
+            ):
+                cells += [""] * (self.table.filled - len(cells))  # between spaces, empty cells leave no trace
             numbers.append(line.number)
-            times.append(self._time(cells))
-            is_empty = all(i < len(cells) and MISSING.fullmatch(cells[i]) for i in self.values)
-            empty.append(is_empty and bool(np.isfinite(times[-1]).all()))
+            times.append(unknown if time is None else time)
+            empty.append(
+                time is not None and all(i < len(cells) and MISSING.fullmatch(cells[i]) for i in self.values)
+            )
             if isinstance(sample := self._sample(line, cells), Fault):
                 self.faults.setdefault(line.number, sample)
             samples.append(cmath.inf if isinstance(sample, Fault) else sample)
         values = np.array(samples, complex)
         is_real = len(self.values) == 1 and not values.imag.any()
-        shape = (-1, 2) if self.clock and self.clock.template else (-1,)
-        stamps = np.array(times, float).reshape(shape)
+        stamps = np.array(times, float).reshape(-1, *unknown.shape)
         return Rows(
             np.array(numbers, np.int64), values.real if is_real else values, np.array(empty, bool), stamps
         )
@@ -113,7 +120,8 @@ class RowParser:
             elif len(self.dialect.split(row)) >= self.table.filled:
                 self.blanks.append(number)
 
-    def _in_bulk(self, text: str, first: int) -> Rows | None:
+    def _in_bulk(self, text: str, first: int) -> tuple[Rows, int] | None:
+        """The rows and the number of lines, unless a cell needs a word of its own."""
         from .bulk import parse_block
 
         if not (block := parse_block(text, self.dialect, self.table, self.values, self.clock)):
@@ -126,13 +134,14 @@ class RowParser:
         if self.table.filled == 1:
             self.blanks.extend(first + block.blanks)
         samples = parts.view(complex if len(self.values) == 2 else float)[:, 0]
-        return Rows(first + block.lines, samples, block.empty, block.times)
+        rows = Rows(first + block.lines, samples, block.empty, block.times)
+        return rows, len(block.lines) + len(block.blanks)
 
-    def _time(self, cells: list[str]) -> Any:
+    def _time(self, cells: list[str]) -> float | tuple[int, float] | None:
         if self.clock and self.clock.template:
-            return (self.clock.stamp(cells) or (np.nan, np.nan))[:2]
+            return stamp[:2] if (stamp := self.clock.stamp(cells)) else None
         time = self.dialect.number("".join(cells[self.clock.columns[0] :][:1])) if self.clock else 0
-        return np.nan if time is None else time.real
+        return time.real if time is not None and cmath.isfinite(time) else None
 
     def _sample(self, line: Line, cells: list[str]) -> complex | Fault:
         filled = self.table.filled

@@ -23,7 +23,7 @@ STAMP = re.compile(
 )
 COMPACT = re.compile(
     r"((?:1[89]|20)\d\d)(0[1-9]|1[0-2])(?:(0[1-9]|[12]\d|3[01])"
-    r"(?:[T_ ]?([01]\d|2[0-4])(?:([0-5]\d)([0-5]\d(?:\.\d+)?)?)?Z?)?)?",
+    r"(?:[T_ ]?([01]\d|2[0-4])(?:([0-5]\d)([0-5]\d(?:\.\d+)?)?)?Z?)?)?(?:\.0+)?",
     re.ASCII,
 )
 YEAR_AND_MONTH = re.compile(rf"(\d{{4}})[-/m](0[1-9]|1[0-2])|({MONTH})[- ](\d{{4}})", re.ASCII)
@@ -111,8 +111,6 @@ class Reading(NamedTuple):
 def readings(stamps: Times) -> Iterator[Reading]:
     """One for each order of day and month that gives real dates. Raises `Uneven` if there is none."""
     dates, seconds = stamps.T
-    if (unread := np.isnan(dates)).any():
-        raise Uneven(int(unread.argmax()))
     if not dates.any():  # a clock alone starts anew at midnight, or each hour
         period = DAY if seconds.max() >= HOUR else HOUR
         yield Reading(seconds + period * np.r_[0, np.cumsum(np.diff(seconds) < -period / 2)])
@@ -137,9 +135,11 @@ def without_daylight_saving(reading: Reading) -> tuple[Times, tuple[int, str] | 
     and a row with a warning about that.
     """
     local, steps = reading.seconds, np.diff(reading.seconds)
+    if reading.days is None or np.ptp(steps) < HOUR / 2:
+        return local, None
     usual = np.quantile(steps, 0.5, method="lower")
     near = min(usual, HOUR) / 4
-    if reading.days is None or not np.any(np.abs(np.abs(steps - usual) - HOUR) < near):
+    if not np.any(np.abs(np.abs(steps - usual) - HOUR) < near):
         return local, None
     import pandas as pd
 

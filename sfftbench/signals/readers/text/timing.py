@@ -19,7 +19,8 @@ ROUNDED_VALUES = 5
 RARE = 0.05  # share of the rows: rarer odd steps are no rounding, and rarer stray times are late stamps
 FINEST = 100  # in the fit of rounded times, none counts as more exact than a step over this
 DIGITS = range(1, 16)
-PROBED_ROWS = 4096  # which tell the digits that times are printed to
+DECADES = np.r_[0, 10.0 ** np.arange(-307, 309)]
+PROBED_ROWS = 2048  # which tell the digits that times are printed to
 
 
 class Uneven(ValueError):
@@ -79,8 +80,8 @@ def fit_grid(times: Times, resolution: float | None = None) -> Grid:
     digits. A resolution of 0 says that they are exact.
     """
     steps = np.diff(times)
-    if not (is_sound := np.isfinite(times)).all() or not (is_sound := np.r_[True, steps >= 0]).all():
-        raise Uneven(int(is_sound.argmin()))
+    if not (rises := steps >= 0).all():
+        raise Uneven(int(rises.argmin()) + 1)
     grids = _grids(times, steps)
     gapless = next(grids, None) if steps.max() < 1.5 * steps.min() else None
     if gapless and gapless.jitter is None:
@@ -128,16 +129,19 @@ def _fitted(times: Times, slots: Times) -> Grid | None:
         return Grid(float(step), doubt, slots)
     along = slots - slots.mean()
     tilt = along @ jitter / (along @ along)
-    if np.ptp(jitter - tilt * along) > 2 * MOST_JITTER:  # the narrowest band may still hold them
+    if (
+        extent > MOST_JITTER and np.ptp(jitter - tilt * along) > 2 * MOST_JITTER
+    ):  # the narrowest band may still hold them
         low, high = -1 / slots[-1], 1 / slots[-1]
         for _ in range(20):
             left = jitter - (tilt := (low + high) / 2) * along
             low, high = (tilt, high) if left.argmax() > left.argmin() else (low, tilt)
-    jitter = (jitter - tilt * along) / (1 + tilt)
+    jitter -= tilt * along
+    jitter /= 1 + tilt
     jitter -= (jitter.max() + jitter.min()) / 2
     if jitter.max() > MOST_JITTER + EXACT:
         return None
-    return Grid(float(step * (1 + tilt)), doubt, slots, jitter.clip(-MOST_JITTER, MOST_JITTER))
+    return Grid(float(step * (1 + tilt)), doubt, slots, jitter.clip(-MOST_JITTER, MOST_JITTER, jitter))
 
 
 def _rounded_grid(times: Times, steps: Times, units: Times) -> Grid | None:
@@ -186,18 +190,21 @@ def _grid_of_late_stamps(times: Times, steps: Times, units: Times) -> Grid:
 def _last_places(times: Times) -> Times:
     """The unit of each time's last digit, if all are printed to the same digits or to the same decimals."""
     sizes = np.abs(times)
-    probed = np.r_[: len(times) : 1 + len(times) // PROBED_ROWS, -min(len(times), PROBED_ROWS) : 0]
-    decades = 10.0 ** np.floor(np.log10(np.where(sizes > 0, sizes, sizes.max() or 1.0)))
+    some = sizes[np.r_[: len(sizes) : 1 + len(sizes) // PROBED_ROWS, -min(len(sizes), PROBED_ROWS) : 0]]
+    some = some[some > 0]
 
-    def coarsest(firsts: Times) -> Times:
-        for digits in DIGITS:
-            counts = sizes[probed] / (firsts[probed] / 10.0 ** (digits - 1))
-            if np.all(np.abs(counts - np.round(counts)) <= 8 * np.spacing(counts)):
-                return firsts / 10.0 ** (digits - 1)
-        return np.zeros(len(times))
+    def decade(values: Times) -> Times:
+        return DECADES[np.searchsorted(DECADES, values, "right") - 1]
 
-    units = np.maximum(coarsest(decades) * (sizes > 0), coarsest(np.full(len(times), decades.max())))
+    def last_place(first: Times) -> float:
+        counts = (some / first * 10.0 ** (digits - 1) for digits in DIGITS)
+        whole = (np.all(np.abs(count - np.round(count)) <= 8 * np.spacing(count)) for count in counts)
+        return next((10.0**-i for i, is_whole in enumerate(whole) if is_whole), 0.0)
+
+    top = decade(sizes.max())
+    relative, absolute = last_place(decade(some)), top * last_place(top)
     # A program may have held them in single precision, and printed them in full or as short as can be.
-    some, singles = sizes[probed], sizes[probed].astype(np.float32)
-    are_single = (np.abs(singles - some) <= units[probed] / 2) | (singles.astype(str).astype(float) == some)
-    return np.maximum(units, 2 * np.spacing(sizes.astype(np.float32))) if are_single.all() else units
+    singles, units = some.astype(np.float32), np.maximum(relative * decade(some), absolute)
+    if np.all((np.abs(singles - some) <= units / 2) | (singles.astype(str).astype(float) == some)):
+        absolute = np.maximum(absolute, 2 * np.spacing(sizes.astype(np.float32)))
+    return np.maximum(relative * decade(sizes), absolute)
