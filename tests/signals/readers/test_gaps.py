@@ -60,6 +60,9 @@ def timed(spelling, step=HOUR, lost=LOST):
         ("stamp,x", "{t:%Y%m%d%H%M%S},{x}", 20, "date"),
         ("", "{t:%Y%m%d %H%M} {x}", HOUR, "date"),
         ("date,time,x", "{t:%Y%m%d,%H%M%S},{x}", 20, "date"),
+        ("", "{t:%Y%m%d,%H:%M},{x}", HOUR, "date"),
+        ("", "{t:%Y%m%d-%H%M%S},{x}", 20, "date"),
+        ("time,x", "{t:%Y%m%d%H%M%S%f},{x}", 0.5, "date"),
         ("date,x", "{t:%Y%m%d}.0,{x}", DAY, "date"),
         ("date,time,x", "2031-01-05,{s},{x}", 0.5, None),
         ("time,x", "{span},{x}", 0.005, "date"),
@@ -168,6 +171,15 @@ def test_times_that_cannot_be_read_are_warned_of(read, caplog):
     assert "column 0 (time) cannot be read" in caplog.text
 
 
+def test_a_rate_tells_evenly_recurring_gaps_from_rounding(read, caplog):
+    lost = np.arange(N) % 10 == 5
+    lines = ["t (ms),x", *timed("{i},{x}", lost=lost)]
+    np.testing.assert_array_equal(samples_of(read(lines, sample_rate=1000)), np.where(lost, np.nan, X))
+    assert not caplog.text
+    assert read(lines).sample_rate == 900
+    assert "taken as rounding" in caplog.text
+
+
 def test_jitter_gives_the_true_times(read, caplog):
     times = np.round(0.01 * (np.arange(N) + 0.2 * np.sin(np.arange(N) / 9)), 7)
     lines = ["time (s),x", *(f"{t},{x}" for t, x in zip(times[~LOST], X[~LOST], strict=True))]
@@ -234,6 +246,8 @@ def test_months_and_years_are_even_enough(read, header, spelling, months):
         ("t/us", 1e-6, "us"),
         ("Time in minutes", 60, "min"),
         ("Time of day", None, None),
+        ("Time Day 1", None, None),
+        ("Day time", None, None),
         ("Time (fortnights)", None, None),
         ("time (m/s)", None, None),
     ],

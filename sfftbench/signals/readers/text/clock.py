@@ -20,7 +20,7 @@ MOST_SECONDS = 1e11  # 3000 years
 AGREEMENT = 0.01  # of a stated rate with that of the times, which a logger may keep only roughly
 # In 101159, 101200 and in 2031365, 2032001 the jump is no gap: the last digits end at 59, or at 366.
 CARRIES = ((100, 60), (1000, 367))
-RESOLUTIONS = (DAY, 60, *10.0 ** -np.arange(7))  # that dates and clocks are printed to, in seconds
+RESOLUTIONS = (DAY, 60, *10.0 ** -np.arange(10))  # that dates and clocks are printed to, in seconds
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,20 @@ class Clock:
         before, after = (Stamp(*time) if self.template else f"{time:.15g}" for time in pair)
         return f"the {'counter' if self.is_counter else 'time'} goes from {before} to {after}"
 
-    def grid(self, path: Path, times: Times) -> Grid | None:
-        """Raises `Uneven`. None if the rows are too few, or their dates too coarse, to show a step."""
+    def grid(self, path: Path, times: Times, hz: float | None) -> Grid | None:
+        """Raises `Uneven`. None if the rows are too few, or their dates too coarse, to show a step. A known
+        rate `hz` tells gaps from rounding: times whose shortest step is its period are exact.
+        """
+
+        def is_exact(values: Times) -> bool:
+            return hz is not None and abs(np.diff(values).min() * (self.seconds or 1) * hz - 1) < AGREEMENT
+
         if (unread := np.isnan(times.reshape(len(times), -1)[:, 0])).any():
             raise Uneven(int(unread.argmax()))
         if len(times) < 2:
             return None
         if not self.template:
-            grid = fit_grid(times, 0.0 if self.is_counter else None)
+            grid = fit_grid(times, 0.0 if self.is_counter or is_exact(times) else None)
             for base, end in () if self.unit or self.is_counter or grid.slots[-1] < len(times) else CARRIES:
                 carries = np.flatnonzero(np.diff(times // base))
                 if carries.size and grid.step < base - end and np.all(times % base < end):
@@ -71,7 +77,7 @@ class Clock:
             if steps.min() == 0 and np.count_nonzero(steps) < ROUNDED_VALUES - 1 < np.sum(steps == 0):
                 return None  # such as the day of the measurement, on every row
             try:
-                grid = fit_grid(seconds, _resolution(steps))
+                grid = fit_grid(seconds, 0.0 if is_exact(seconds) else _resolution(steps))
                 grids.append(replace(grid, remark=remark or grid.remark))
             except Uneven as uneven:
                 furthest = max(furthest, uneven.row)
@@ -85,11 +91,11 @@ class Clock:
 
     def rate(self, path: Path, times: Times, grid: Grid, stated: Stated | None) -> tuple[Stated | None, Grid]:
         """The rate, and the grid at just that rate. The `stated` one counts if the times agree."""
-        seconds = self.seconds
+        seconds, time_unit = self.seconds, self.unit
         if not (self.unit or self.is_counter):
-            since_1970 = (unit for unit in EPOCH_UNITS if EPOCH[0] <= times[0] * unit < EPOCH[1])
+            since_1970 = next((unit for unit in EPOCH_UNITS if EPOCH[0] <= times[0] * unit < EPOCH[1]), None)
             is_count = grid.step == 1 or times[0] > MOST_SECONDS  # of the rows, or of unknown ticks
-            seconds = next(since_1970, None if is_count else seconds)
+            seconds, time_unit = (since_1970, "date") if since_1970 else (None if is_count else seconds, None)
         if not seconds or (hz := grid.rate(seconds)) is None:
             return stated, grid
         origin = self.label if self.unit else f"{self.label}, taken as {EPOCH_UNITS[seconds]}"
@@ -101,7 +107,7 @@ class Clock:
                 return stated, grid  # which tells the unit of the times
             elif abs(ratio - 1) > AGREEMENT:
                 warn(path, f"the rate of {self.label} is used, though the file states {stated}")
-        return Stated(hz, origin, self.unit), grid.with_step(1 / (hz * seconds))
+        return Stated(hz, origin, time_unit), grid.with_step(1 / (hz * seconds))
 
 
 def _resolution(steps: NDArray[np.float64]) -> float:
@@ -109,6 +115,8 @@ def _resolution(steps: NDArray[np.float64]) -> float:
     if steps.min() == 0:
         return float(steps[steps > 0].min(initial=steps.max()))
     some = steps[:: 1 + len(steps) // PROBED_ROWS]
-    units = (u for u in RESOLUTIONS if np.abs(some - u * np.round(some / u)).max() < 1e-3 * min(u, 1))
+    units = (
+        u for u in RESOLUTIONS if np.abs(some - u * np.round(some / u)).max() < np.clip(u / 1e3, 1e-10, 1e-3)
+    )
     unit = float(next(units, 0))
     return 0.0 if unit == DAY else unit

@@ -118,7 +118,7 @@ def _bare_pair(
         if roles.rises(column) or (column.counts and len(column.kinds) >= RAMP_ROWS)
     ]
     if len(axes) == 1:
-        is_time = axes[0] == pair[0] and roles.of[axes[0]] == "time" and len(table.rows) >= SURE_ROWS
+        is_time = axes[0] == pair[0] and roles.rises(numeric[0]) and len(table.rows) >= SURE_ROWS
         if len(roles.having("channel")) == 1 and (has_rate or table.filled > 2 or is_time):
             return None
         part = "real" if axes[0] == pair[0] else "imaginary"

@@ -30,7 +30,7 @@ TIME_UNITS = {
     "yr": (r"yrs?|years?", 365.25 * 86400),
 }
 # What a time is counted within or from, as in `seconds of day` and `ms since last hour`, is not its unit.
-REFERENCE = re.compile(r"\b(?:of|since|from|after|before|per|at) (?:(?:the|last|start of) )*\w+")
+REFERENCE = re.compile(r"\b(?:of|into|since|from|after|before|per|at) (?:(?:the|last|start of) )*\w+")
 # A unit's multiple, as in `time (10 us)`, `t / 1e-3 s` or `time (×10^-3 s)`.
 MULTIPLE = re.compile(
     r"(?:^|[(\[/])\s*[x×*]?\s*(\d+(?:[.,]\d+)?(?:e[+-]?\d\d?)?) ?[^\W\d]+\W*$", re.IGNORECASE
@@ -82,6 +82,7 @@ def stated_unit(name: str) -> TimeUnit | None:
     """The unit of time that a header states: in brackets, as in `time (ms)`, or else as a word of the name,
     as in `t_us`. None if it states none that is known, or several.
     """
+    name = re.sub(r"(?i)(?:day|week|year)[ _-]?(?:\d+|time)", "", name)  # as in `Time day 1` and `day time`
     for part in (*re.findall(r"[(\[]([^)\]]*)", name), re.sub(r"[(\[][^)\]]*", "", name)):
         if not re.search(r"/\s*\w+\W*$", part) or not re.search(r"[(\[].*/", name):  # not m/s
             units = set(filter(None, map(time_unit, REFERENCE.sub("", " ".join(_words(part))).split())))

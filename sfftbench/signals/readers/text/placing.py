@@ -14,6 +14,8 @@ from ..recording import Stated
 from .rows import RowParser, Rows
 from .timing import Grid, Uneven
 
+NOTABLE_JITTER = 1e-3  # of a step; it moves no phase by over π/1000, so its spurs are below -50 dB
+
 
 class Placed(NamedTuple):
     samples: NDArray[Any]
@@ -26,7 +28,7 @@ def place(parser: RowParser, rows: Rows, options: ReadOptions, rate: Stated | No
     path, clock = parser.path, parser.clock
     if options.consecutive:
         return Placed(rows.samples, rate)
-    if not clock or not (grid := _grid(parser, rows, options)):
+    if not clock or not (grid := _grid(parser, rows, options, rate)):
         return Placed(_around_blank_lines(parser, rows), rate)
     if grid.remark:
         warn(path, grid.remark[1], rows.lines[grid.remark[0]])
@@ -44,18 +46,19 @@ def place(parser: RowParser, rows: Rows, options: ReadOptions, rate: Stated | No
     if grid.jitter is None:
         return Placed(samples, rate)
     if not parser.gaps:
-        stray = f"the times lie up to {np.abs(grid.jitter).max():.2g} of a step off their grid"
-        warn(path, f"{stray}, but are taken as even; `sfftbench tones` takes them as they are")
+        if (most := np.abs(grid.jitter).max()) > NOTABLE_JITTER:
+            stray = f"the times lie up to {most:.2g} of a step off their grid"
+            warn(path, f"{stray}, but are taken as even; `sfftbench tones` takes them as they are")
         return Placed(samples, rate)
     return Placed(samples, rate, spread(path, np.where(np.isnan(rows.samples), 0, grid.jitter), slots, 0))
 
 
-def _grid(parser: RowParser, rows: Rows, options: ReadOptions) -> Grid | None:
+def _grid(parser: RowParser, rows: Rows, options: ReadOptions, rate: Stated | None) -> Grid | None:
     """Times that fit no grid are refused, unless the rate is given: a logger may stamp even samples badly."""
     clock = parser.clock
     assert clock
     try:
-        return clock.grid(parser.path, rows.times)
+        return clock.grid(parser.path, rows.times, options.sample_rate or (rate.hz if rate else None))
     except Uneven as uneven:
         line, problem = rows.lines[uneven.row], clock.step_to(rows.times, uneven.row)
     if options.sample_rate is None and not clock.is_counter:

@@ -23,7 +23,7 @@ STAMP = re.compile(
 )
 COMPACT = re.compile(
     r"((?:1[89]|20)\d\d)(0[1-9]|1[0-2])(?:(0[1-9]|[12]\d|3[01])"
-    r"(?:[T_ ]?([01]\d|2[0-4])(?:([0-5]\d)([0-5]\d(?:\.\d+)?)?)?Z?)?)?(?:\.0+)?",
+    r"(?:[-T_: ]?([01]\d|2[0-4])(?::?([0-5]\d)(?::?([0-5]\d)(\.\d+|\d{3}|\d{6})?)?)?Z?)?)?(?:\.0+)?",
     re.ASCII,
 )
 YEAR_AND_MONTH = re.compile(rf"(\d{{4}})[-/m](0[1-9]|1[0-2])|({MONTH})[- ](\d{{4}})", re.ASCII)
@@ -71,8 +71,9 @@ class Stamp(NamedTuple):
 
 def parse_stamp(cell: str) -> Stamp | None:
     if compact := COMPACT.fullmatch(cell):
-        year, month, day, hour, minute = map(int, compact.groups("0")[:5])
-        return Stamp.of(year, month, day or 1, 60 * (60 * hour + minute) + float(compact[6] or 0))
+        year, month, day, hour, minute, second = map(int, compact.groups("0")[:6])
+        fraction = float(f"0.{(compact[7] or '').lstrip('.')}")
+        return Stamp.of(year, month, day or 1, 60 * (60 * hour + minute) + second + fraction)
     if monthly := YEAR_AND_MONTH.fullmatch(cell.lower()):
         month = int(monthly[2] or MONTHS.index(monthly[3][:3]) + 1)
         return Stamp.of(int(monthly[1] or monthly[4]), month, 1)

@@ -1,10 +1,13 @@
 """The regular grid that a column of times lies on: its step, and each row's slot on it."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ..options import option
 
 Times = NDArray[np.float64]
 
@@ -18,6 +21,7 @@ EXACT = 1e-6  # jitter that moves no phase by more than 3e-6 radians
 ROUNDED_VALUES = 5
 RARE = 0.05  # share of the rows: rarer odd steps are no rounding, and rarer stray times are late stamps
 FINEST = 100  # in the fit of rounded times, none counts as more exact than a step over this
+RECOUNTED_GAPS = 3
 DIGITS = range(1, 16)
 DECADES = np.r_[0, 10.0 ** np.arange(-307, 309)]
 PROBED_ROWS = 2048  # which tell the digits that times are printed to
@@ -109,11 +113,20 @@ def _grids(times: Times, steps: Times) -> Iterator[Grid]:
     shortest = {steps.min()} if steps.mean() <= 2 * steps.min() else set()  # else it is a stray time's
     for step in {np.quantile(steps, 0.1, method="lower")} | shortest:
         # A long gap is counted by a step that the shorter ones have refined, in stages of a factor of 4.
-        for longest in (1, 1, 1, *4.0 ** np.arange(1, np.log2(min(steps.max() / step, 2**40)) / 2)):
+        for longest in (1, 1, 1, 2, 2, *4.0 ** np.arange(1, np.log2(min(steps.max() / step, 2**40)) / 2)):
             counts = np.maximum(1, np.round(steps / step))
             step = steps[counts <= longest].sum() / counts[counts <= longest].sum()
-        if grid := _fitted(times, np.r_[0, np.cumsum(np.maximum(1, np.round(steps / step)))]):
-            yield grid
+        counts = np.maximum(1, np.round(steps / step))
+        # Jitter at both its ends may still leave a gap's count off by one: most likely that nearest to a tie.
+        doubts = np.where(counts > 1, steps / step - counts, 0)
+        gaps = np.flatnonzero(doubts)
+        gaps = gaps[np.argsort(-np.abs(doubts[gaps]) - counts[gaps] / len(times))[:RECOUNTED_GAPS]]
+        slots = np.r_[0, np.cumsum(counts)]
+        recounts = (
+            slots + sign * np.sign(doubts[i]) * (np.arange(len(slots)) > i) for i in gaps for sign in (1, -1)
+        )
+        fits = (_fitted(times, tried) for tried in itertools.chain([slots], recounts))
+        yield from itertools.islice(filter(None, fits), 1)
 
 
 def _fitted(times: Times, slots: Times) -> Grid | None:
@@ -159,10 +172,10 @@ def _rounded_grid(times: Times, steps: Times, units: Times) -> Grid | None:
     step, start = np.polyfit(rows, shares, 1, w=mean / np.maximum(units, mean / FINEST))
     if np.any(np.abs(shares - start - step * rows) * span > 0.6 * units + mean / 4):
         return None
-    doubled = np.flatnonzero((steps > 1.9 * steps.min()) & (steps.min() > 0))[:1]
-    remark = next(
-        ((int(i) + 1, "steps like this one are taken as rounding, not as gaps") for i in doubled), None
-    )
+    remark = None
+    if steps.max() > 1.9 * steps.min() > 0:
+        mend = f"if they are gaps, give the rate of the short ones with {option('sample_rate')}"
+        remark = int(steps.argmax()) + 1, f"long steps recur evenly, so they are taken as rounding; {mend}"
     # A line through stairs is off by up to twice the square of one's share, and ties all round one way.
     doubt = (np.median(units) / span) ** 2 * 2 + mean / span
     return Grid(float(step * span), float(doubt), rows, remark=remark)
