@@ -176,3 +176,22 @@ def test_samples_that_describe_no_signal_are_refused(samples, cause):
 
 def test_sigma_may_be_an_array_of_no_dimensions():
     assert sfftbench.transform(np.ones(4096), 1, "sfft4", sigma=np.array(0.01)).frequencies.tolist() == [0]
+
+
+def test_an_algorithm_for_exact_signals_estimates_sigma_only_if_it_must():
+    n, k = 2**16, 8
+    tones = random_tones(n, k)
+    exact, rough = (synthesize(n, *tones, sigma) for sigma in (0, 1e-6))
+    told, untold = (sfftbench.transform(exact, k, "sfft3", sigma, count_samples=True) for sigma in (0, None))
+    assert (untold.sigma, untold.samples) == (0, told.samples)
+    result = sfftbench.transform(rough, k, "sfft3")
+    assert result.sigma == pytest.approx(1e-6, rel=0.3) and set(result.frequencies) == set(tones[0])
+
+
+def test_a_plan_checks_each_array_that_differs_from_the_last():
+    plan, x = sfftbench.plan(4096, 1), np.ones(4096)
+    for signal in (x, x, x.astype(np.int16), x.astype(">f8"), np.ones((4096, 2))[:, 0]):
+        assert plan(signal).coefficients == pytest.approx([1])
+    for bad in (x[:-1], x[:, None], x.astype(object), np.ma.masked_equal(x, 1)):
+        with pytest.raises(sfftbench.InputError):
+            plan(bad)

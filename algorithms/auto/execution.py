@@ -99,11 +99,8 @@ class Execution:
 
     def answer(self, route: str, floor: float) -> Tones:
         """The K largest of the found tones, after they have passed the check."""
-        unexplained = self.unexplained
-        if self.found.c.count <= self.k:
-            tones = self.found.checked_answer()
-        else:
-            tones = self.found.answer()
+        unexplained, tones = self.unexplained, self.found.answer(self.k)
+        if len(tones.frequencies) > self.k:
             powers = np.abs(tones.coefficients) ** 2
             kept = np.argpartition(-powers, self.k)[: self.k]
             unexplained = 1 - (1 - unexplained) * float(powers[kept].sum() / powers.sum())

@@ -9,9 +9,9 @@ give it in "On Performance of Sparse FFT Algorithms Using the Flat Window Filter
 Cost: O(K · log N) samples and time. Domain: any N, K ≤ N/8, exact signals.
 
 Departures: like ETH's library it starts with an aliasing pass where N has a suitable divisor, and then peels
-between that comb and each window. The shift of one sample is taken before the permutation, so both rows share
-their cache lines. `preset: paper` undoes both. A tone must fit both rows and hash to its bucket. Rounds go on
-until the buckets are empty.
+between that comb and each window, of which the first is not permuted. The shift of one sample is taken before
+the permutation, so both rows share their cache lines. `preset: paper` undoes both. A tone must fit both rows
+and hash to its bucket. Rounds go on until the buckets are empty.
 """
 
 import math
@@ -50,8 +50,8 @@ BUCKETS_PER_TONE = 4
 # A round with fewer buckets costs no less: its calls and the subtraction outweigh its samples.
 MIN_BUCKETS = 24
 # Two tones that share a bucket of the comb need another round if the window mixes them too. With about five
-# such pairs, as at K = 50, this many buckets make one round enough three times in four.
-MIN_BUCKETS_AFTER_COMB = 32
+# such pairs, as at K = 50, this many buckets make one round enough four times in five.
+MIN_UNPERMUTED_BUCKETS = 64
 # The comb's buckets per tone. With c of them, K/2c pairs collide, and the window needs 2K/c buckets that each
 # cost about twelve of the comb's. The sum is least near c = 5.
 COMB_PER_TONE = 4
@@ -93,17 +93,17 @@ class Sfft3(Algorithm):
 
     bibtex = references.HASSANIEH_2012_NEARLY + references.LI_2020
     domain = f"K ≤ N/{SAMPLES_PER_TONE}, exact signals"
+    exact = True
     in_place = True
 
     def __init__(self, problem: Problem, params: Params) -> None:
         super().__init__(problem, params)
         require_sparse(problem, SAMPLES_PER_TONE)
         n, k = problem.n, problem.k
-        self.params, self.max_buckets = params, round_down(n / 2)
+        self.params, self.adjacent, self.max_buckets = params, params.adjacent, round_down(n / 2)
         fine = problem.dtype in ("complex128", "float64") and not problem.sigma
         per_tone = COMB_PER_TONE if fine else ROUGH_COMB_PER_TONE
         self.comb = _plan_comb(n, k, per_tone) if params.aliasing else None
-        self.min_buckets = MIN_BUCKETS_AFTER_COMB if self.comb else MIN_BUCKETS
         least, most = LEAKAGE_LIMITS
         leakage = LEAKAGE_MARGIN / (n * math.sqrt(k)) / self._slack(MIN_BUCKETS)
         self.shape = params.shape(min(max(leakage, least), most))
@@ -118,12 +118,12 @@ class Sfft3(Algorithm):
         left = min(k, k * k // self.comb.buckets + MIN_BUCKETS) if self.comb else k
         for size in sizes_between(self._size(0), self._size(left)):
             self._stage(size)
-        self._smallest = self._stage(self._size(0))
+        self._usual = self._stage(self._size(0, MIN_UNPERMUTED_BUCKETS if self.comb else 0))
 
     def execute(self, signal: ArraySignal, seed: int) -> Tones:
-        k, view, rng, found = self.problem.k, self.view.bind(signal), self.rng.seed(seed), self.found.clear()
-        peeler, adjacent, silence = self.peeler, self.params.adjacent, self.silence
-        missing, known, stale = k, 0, 0
+        k, view, rng, found = self.problem.k, self.view.bind(signal), self.rng, self.found.clear()
+        peeler, adjacent, silence, rng.c.state = self.peeler, self.adjacent, self.silence, seed
+        missing, known, stale, unpermuted = k, 0, 0, False
         amplitude = rounding = noise = fewest = 0.0
         if comb := self.comb:
             if view.rounding_power[0]:
@@ -131,22 +131,25 @@ class Sfft3(Algorithm):
             amplitude, rounding, noise, fewest = self._level(signal, peeler.read_comb(view, rng))
             hiss = noise / math.sqrt(comb.buckets)
             shared = peeler.search_comb(silence * amplitude + hiss, self.leaked * amplitude + hiss)
-            missing -= (known := len(found))
+            missing -= (known := found.c.count)
             if not shared and missing <= 0:
-                return found.answer()
+                return found.answer(k)
             if adjacent:  # the comb will give the last tone of each shared bucket
                 missing -= shared
+                # Such tones differ in their high bits, which consecutive samples part without a cache miss.
+                unpermuted = shared > 0
         for _ in range(MAX_ROUNDS):
-            usual = BUCKETS_PER_TONE * missing <= self.min_buckets and fewest <= self.min_buckets
-            buckets, gain, leaked = self._smallest if usual else self._stage(self._size(missing, fewest))
-            self.permutation.draw(rng)
+            usual = unpermuted and BUCKETS_PER_TONE * missing <= MIN_UNPERMUTED_BUCKETS >= fewest
+            buckets, gain, leaked = self._usual if usual else self._stage(self._size(missing, fewest))
+            self.permutation.draw(rng, unpermuted)
             buckets.bucketize(view)
             if not amplitude:  # the tones may all have cancelled in the comb
                 amplitude, rounding, noise, fewest = self._level(signal, amplitude_in(buckets) ** 2)
             # A bucket is loud above the first, and holds a collision if a tone leaves more than the second.
             threshold, misfit = silence * amplitude + noise * gain, leaked * amplitude + noise * gain
             # A weaker tone would be placed at a neighbouring frequency, and fit there.
-            locatable = max(threshold, rounding * gain * view.n / math.pi)
+            misplaced = rounding * gain * view.n / math.pi
+            locatable = misplaced if misplaced > threshold else threshold
             if adjacent:
                 loud = peeler.peel(buckets, locatable, misfit, threshold)
             else:
@@ -155,12 +158,18 @@ class Sfft3(Algorithm):
                 self.locator.multiscale(buckets, locatable, misfit)
                 buckets.subtract(found, known)
                 loud = count_loud(buckets, threshold)
-            if not loud or (stale := 0 if len(found) > known else stale + 1) == STALE_ROUNDS:
+            # Missing tones may cancel both at the comb's teeth and in one run of samples.
+            if not loud and (not unpermuted or found.c.count >= k):
+                break
+            if (stale := 0 if len(found) > known else stale + (not unpermuted)) == STALE_ROUNDS:
                 break
             # Noise makes every bucket loud, and must not make them multiply.
-            missing, known = min(loud, k + MIN_BUCKETS), len(found)
+            missing, known, unpermuted = min(loud, k + MIN_BUCKETS), len(found), False
         found.prune(silence * amplitude)
-        return found.answer()
+        tones = found.answer(k)
+        if loud:
+            tones.info = {"loud_buckets": loud}
+        return tones
 
     @cached_property
     def _for_integers(self) -> tuple[Comb, RatioPeeler]:
@@ -175,12 +184,12 @@ class Sfft3(Algorithm):
         """Of a signal of that power: its amplitude, the rounding of a sample, what noise seldom exceeds in a
         sample, and the buckets with which an average tone is located despite the rounding.
         """
-        fixed, share = self.view.rounding_power
-        rounding = math.sqrt(fixed + share * power)
-        fewest = LOCATION_MARGIN * buckets_to_locate(rounding, power, self.problem.k, self.problem.n)
+        (fixed, share), problem = self.view.rounding_power, self.problem
+        rounding, sigma = (fixed + share * power) ** 0.5, problem.sigma
+        fewest = LOCATION_MARGIN * buckets_to_locate(rounding, power, problem.k, problem.n)
         if fewest > self.most_buckets:
             raise too_coarse(signal.samples, "sfft4")
-        return math.sqrt(power), rounding, LOUD * max(self.problem.sigma, rounding), fewest
+        return power**0.5, rounding, LOUD * (rounding if rounding > sigma else sigma), fewest
 
     def _slack(self, buckets: int) -> float:
         """After the permutation, the tones of a bucket turn alike to within 1/B. A weak neighbour can so pass
@@ -189,7 +198,7 @@ class Sfft3(Algorithm):
         return 1.0 if self.params.adjacent else max(self._size(self.problem.k) / buckets, 1.0)
 
     def _size(self, missing: int, fewest: float = 0.0) -> int:
-        return min(round_up(max(BUCKETS_PER_TONE * missing, self.min_buckets, fewest)), self.max_buckets)
+        return min(round_up(max(BUCKETS_PER_TONE * missing, MIN_BUCKETS, fewest)), self.max_buckets)
 
     def _stage(self, size: int) -> Stage:
         if size not in self._stages:

@@ -55,15 +55,15 @@ SFFT_INLINE void move_on(cursor *at, int64_t count) {
     if (at->column == at->buckets) at->column = 0, at->phase = c_mul(at->phase, at->advance);
 }
 
-/* Folds the samples under the next `count` taps into each of `adjacent` rows. */
-SFFT_INLINE void fold_strip(cursor *at, const pair *restrict strip, int64_t count, int64_t adjacent,
+/* Folds the samples under the next `count` taps into each of `adjacent` rows. Those of the rows lie `apart`. */
+SFFT_INLINE void fold_strip(cursor *at, const pair *restrict strip, int64_t apart, int64_t count, int64_t adjacent,
                             pair *restrict rows, int64_t pitch) {
     for (int64_t size; count > 0; count -= size, strip += size) {
         const double *restrict tap = at->tap;
         const cplx turn = at->phase;
         size = least(count, at->buckets - at->column);
         for (int64_t d = 0; d < adjacent; d++) {
-            const cplx *x = (const cplx *)(strip + d * LONG_STRIP);
+            const cplx *x = (const cplx *)(strip + d * apart);
             cplx *row = (cplx *)(rows + d * pitch + at->column);
             if (at->modulated)
                 add_tapped(row, tap, 1, turn, x, size);
@@ -94,7 +94,7 @@ static void fold_run(const sfft_hashing *hashing, const sfft_signal *signal, cur
     const int64_t begin = shifts[0] - half, end = shifts[run - 1] + half + 1;
     const int64_t adjacent = least(SFFT_WALK_WIDTH, hashing->adjacent - neighbour);
     const int64_t start = sample_at(hashing->permutation, begin, modulus_of(n));
-    const int consecutive = scale == 1 && hashing->adjacent == 1;
+    const int consecutive = scale == 1;
     const int64_t length = consecutive ? LONG_STRIP : run > 1 ? SHARED_STRIP : STRIP;
     int64_t offsets[SFFT_WALK_WIDTH];
     cursor at[MAX_RUN];
@@ -106,14 +106,15 @@ static void fold_run(const sfft_hashing *hashing, const sfft_signal *signal, cur
         const int64_t size = least(length, end - time);
         pair strip[SFFT_WALK_WIDTH * LONG_STRIP];
         if (consecutive)
-            sfft_read_run(signal, (start + time - begin) % n, size, (cplx *)strip);
+            sfft_read_run(signal, (start + neighbour + time - begin) % n, size + adjacent - 1, (cplx *)strip);
         else
             sfft_walk_read(&walk, size, 1.0, (cplx *)strip, LONG_STRIP);
         for (int64_t s = 0; s < run; s++) {
             const int64_t from = time > shifts[s] - half ? time : shifts[s] - half;
             const int64_t count = least(time + size, shifts[s] + half + 1) - from;
             pair *first_row = rows + (s * hashing->adjacent + neighbour) * hashing->pitch;
-            if (count > 0) fold_strip(at + s, strip + (from - time), count, adjacent, first_row, hashing->pitch);
+            const int64_t apart = consecutive ? 1 : LONG_STRIP;
+            if (count > 0) fold_strip(at + s, strip + (from - time), apart, count, adjacent, first_row, hashing->pitch);
         }
     }
 }

@@ -38,6 +38,7 @@ DEFAULT_ORACLE_ALGORITHM = "phaseshift-multiscale"
 SIGMA_STEPS_PER_OCTAVE = 4  # estimates are rounded up to these steps, so that like signals share a plan
 KINDS_KEPT = 4  # pairs of a sigma and a type of samples, for which one `Plan` stays ready
 COMPLEX128 = np.dtype(np.complex128)
+_new, _set = object.__new__, object.__setattr__
 
 Signal = ArrayLike | Samples | Callable[[FloatArray], Any]
 
@@ -101,6 +102,7 @@ class Plan:
         self._crop = crop
         self._pools: dict[tuple[float, np.dtype[Any]], Pool[Algorithm]] = {}
         self._last: tuple[Any, ...] = (None, None, None)  # the kind of the last call, and its pool
+        self._checked: tuple[Any, Any] = (None, None)  # the last array's type and shape, and `_check`'s type
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the arguments alone, and plans again at its first call."""
@@ -127,19 +129,19 @@ class Plan:
 
     def __call__(self, x: Signal, seed: int = 0, count_samples: bool = False) -> Result:
         seed = (seed if type(seed) is int else whole_number(seed, "seed")) % 2**63
-        if callable(x):
-            oracle = self._as_oracle(x, count_samples)
-            return self._execute(oracle, COMPLEX128, seed, count_samples)
-        if self._class.access != "array":
-            raise Unsupported(
-                f"{self.algorithm} has oracle access: it needs a function S(t), not recorded samples"
+        # Signal after signal is an array of one type and shape, and only the first needs checking.
+        form, dtype = self._checked
+        if type(x) is np.ndarray and (x.dtype, x.shape) == form:
+            samples = Samples(x)
+        elif callable(x):
+            return self._execute(
+                self._as_oracle(x, count_samples), COMPLEX128, seed, count_samples, self.sigma
             )
-        samples, in_place = as_samples(x), self._in_place
-        if samples.n != self.n:
-            raise InputError(f"this plan is for {self.n} samples, but the signal has {samples.n}")
-        signal = ArraySignal(samples, count_samples)
+        else:
+            samples, dtype = self._check(x)
+        signal, in_place = ArraySignal(samples, count_samples), self._in_place
         try:
-            result = self._execute(signal, samples.dtype if in_place else COMPLEX128, seed, count_samples)
+            result = self._execute(signal, dtype, seed, count_samples, self.sigma)
         except Exception as error:
             signal.require_finite(everywhere=isinstance(error, MalformedAnswer))
             raise
@@ -148,11 +150,33 @@ class Plan:
             signal.require_finite(not in_place and not len(result.frequencies))
         return result
 
+    def _check(self, x: ArrayLike | Samples) -> tuple[Samples, np.dtype[Any]]:
+        """The samples, and the type that the algorithm is planned for."""
+        if self._class.access != "array":
+            raise Unsupported(
+                f"{self.algorithm} has oracle access: it needs a function S(t), not recorded samples"
+            )
+        samples = as_samples(x)
+        if samples.n != self.n:
+            raise InputError(f"this plan is for {self.n} samples, but the signal has {samples.n}")
+        dtype = samples.dtype if self._in_place else COMPLEX128
+        if samples.array is x:
+            self._checked = (samples.array.dtype, samples.array.shape), dtype
+        return samples, dtype
+
     def _execute(
-        self, signal: ArraySignal | OracleSignal, dtype: np.dtype[Any], seed: int, count: bool
+        self,
+        signal: ArraySignal | OracleSignal,
+        dtype: np.dtype[Any],
+        seed: int,
+        count: bool,
+        sigma: float | None,
     ) -> Result:
-        sigma = self.sigma
         if sigma is None and self._class.uses_sigma:
+            # An estimate takes many times as long as a transform of an exact signal.
+            first = self._execute(signal, dtype, seed, count, 0.0) if self._class.exact else None
+            if first and "loud_buckets" not in first.info:
+                return first
             sigma = _round_up(noise.estimate_sigma(signal, self.k, seed))
         last_sigma, last_dtype, pool = self._last
         if sigma != last_sigma or dtype is not last_dtype:
@@ -166,12 +190,16 @@ class Plan:
         finally:
             pool.give_back(algorithm)
         # A frozen class's own constructor would take a twentieth of a small transform's time.
-        result = object.__new__(Result)
-        fields = result.__dict__
-        fields["frequencies"], fields["coefficients"] = tones.frequencies, tones.coefficients
-        fields["samples"] = _count(signal) if count else None
-        fields["n"], fields["algorithm"], fields["sigma"] = self.n, self.algorithm, sigma
-        fields["info"] = {**tones.info} if tones.info else {}
+        fields = {
+            "frequencies": tones.frequencies,
+            "coefficients": tones.coefficients,
+            "samples": _count(signal) if count else None,
+            "n": self.n,
+            "algorithm": self.algorithm,
+            "sigma": sigma,
+            "info": {**tones.info} if tones.info else {},
+        }
+        _set(result := _new(Result), "__dict__", fields)
         return result
 
     def _as_oracle(self, x: Callable[[FloatArray], Any], count: bool) -> OracleSignal:

@@ -81,6 +81,8 @@ class Algorithm(ABC):
     dense: ClassVar[bool] = False  # a baseline that computes the whole spectrum
     randomized: ClassVar[bool] = True  # the seed decides which samples are read
     uses_sigma: ClassVar[bool] = True  # if not, an unknown sigma is never estimated for it
+    # It reports `loud_buckets` in `info` if it cannot explain the signal, so an unknown sigma is tried as 0.
+    exact: ClassVar[bool] = False
     in_place: ClassVar[bool] = False  # it reads `signal.samples`; if not, a run converts outside the timer
 
     def __init__(self, problem: Problem, params: Any) -> None:

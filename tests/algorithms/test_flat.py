@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from sfftbench.contract import Problem, Unsupported
+from sfftbench.contract import ArraySignal, Problem, Unsupported
 from sfftbench_algorithms.flat.mpsft import Mpsft
 from sfftbench_algorithms.flat.sfft1 import Sfft1
 from sfftbench_algorithms.flat.sfft2 import Sfft2
@@ -103,6 +103,17 @@ def test_more_bins_lower_the_error_of_mpsft():
         return np.abs(answer.coefficients - np.fft.fft(x)[answer.frequencies] / N).mean()
 
     assert error(1000) < error(51) / 2
+
+
+def test_sfft3_ends_on_consecutive_samples_only_with_all_k_tones():
+    tones = (
+        np.array([3, 3 + N // 2, 1000]),
+        np.array([1, 0.5, -1]),
+    )  # the first two share a bucket of any comb
+    for k, permuted in [(3, False), (4, True)]:
+        plan = Sfft3(Problem(N, k), Sfft3.Params())
+        assert_recovers(plan.execute(ArraySignal(synthesize(N, *tones)), 1), *tones)
+        assert (plan.permutation.c.scale != 1) == permuted
 
 
 def test_sfft3_gives_up_under_noise():

@@ -8,6 +8,7 @@ from .core import ffi, lib, pointer
 
 _INT64, _COMPLEX128 = np.dtype(np.int64), np.dtype(np.complex128)
 _C_INT64, _C_COMPLEX128 = ffi.typeof("int64_t[]"), ffi.typeof("cplx[]")
+_buffer = ffi.from_buffer
 
 
 class ToneTable:
@@ -51,15 +52,13 @@ class ToneTable:
         """Drops the tones of magnitude at most `floor`, such as a false one that a later round cancelled."""
         lib.sfft_tones_prune(self.c, floor)
 
-    def answer(self) -> Tones:
-        count = self.c.count
-        return Tones(self._frequencies[:count].copy(), self._coefficients[:count].copy())
-
-    def checked_answer(self) -> Tones:
-        """Sorted, which spares a Python call its own checks. The tones must be at most K, and in range."""
+    def answer(self, k: int = -1) -> Tones:
+        """If they are at most `k` they come sorted, which spares a Python call its own checks. They must
+        then be in range.
+        """
         c = self.c
-        frequencies, coefficients = np.empty(count := c.count, _INT64), np.empty(count, _COMPLEX128)
-        bins, values = ffi.from_buffer(_C_INT64, frequencies), ffi.from_buffer(_C_COMPLEX128, coefficients)
-        if lib.sfft_tones_sorted(c, bins, values):
-            return CheckedTones(frequencies, coefficients)
-        return self.answer()
+        if (count := c.count) <= k:
+            frequencies, coefficients = np.empty(count, _INT64), np.empty(count, _COMPLEX128)
+            if lib.sfft_tones_sorted(c, _buffer(_C_INT64, frequencies), _buffer(_C_COMPLEX128, coefficients)):
+                return CheckedTones(frequencies, coefficients)
+        return Tones(self._frequencies[:count].copy(), self._coefficients[:count].copy())

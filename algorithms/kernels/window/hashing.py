@@ -29,8 +29,11 @@ class Permutation:
         self.n = n
         self.c = ffi.new("sfft_permutation *", {"n": n, "scale": 1 % n, "inverse": 1 % n})
 
-    def draw(self, rng: Rng) -> None:
+    def draw(self, rng: Rng, unscaled: bool = False) -> None:
+        """If it is `unscaled`, a window reads consecutive samples."""
         lib.sfft_permutation_draw(self.c, rng.c)
+        if unscaled:
+            self.c.scale = self.c.inverse = 1
 
 
 class WindowBuckets:

@@ -76,7 +76,7 @@ def test_sound_tones_are_answered_in_order_and_as_checked(isa, count, bits, last
     frequencies = np.random.default_rng(count).choice(2**bits, min(count, 2**bits), replace=False)
     coefficients = frequencies + 1j
     coefficients[-1:] = last
-    answer = table_of(frequencies, coefficients).checked_answer()
+    answer = table_of(frequencies, coefficients).answer(len(frequencies))
     assert isinstance(answer, CheckedTones) == (last == 1j or not count)
     order = np.argsort(frequencies) if isinstance(answer, CheckedTones) else slice(None)
     np.testing.assert_array_equal(answer.frequencies, frequencies[order])
@@ -88,4 +88,4 @@ def test_sound_tones_are_answered_in_order_and_as_checked(isa, count, bits, last
 def test_frequencies_that_cannot_be_sorted_are_not_answered_as_checked(isa, count, first):
     table = table_of(np.arange(count), np.ones(count, complex))
     table.frequencies[0] = first
-    assert not isinstance(table.checked_answer(), CheckedTones)
+    assert not isinstance(table.answer(len(table)), CheckedTones)
