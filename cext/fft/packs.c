@@ -1,17 +1,10 @@
 /* Decimation in time: samples are folded straight into bit-reversed places, and the FFT then runs in place. */
 #include "fft/packs.h"
-#include "base/transpose.h"
-#include <stddef.h>
+#include "base/pack.h"
+#include "sampling/folded.h"
 
-enum {
-    /* Steps read at a time. A walk prefetches past them, so moving one strip hides behind the misses of the next. */
-    STRIP = 16,
-    /* Consecutive samples are asked for this far ahead, a strip at a time. */
-    RUN_STRIP = 32,
-    RUN_AHEAD = 64,
-    /* 32 kB, which a first-level cache holds. Larger transforms finish each quarter before they begin the next. */
-    CACHED_PACKS = 256,
-};
+/* 32 kB, which a first-level cache holds. Larger transforms finish each quarter before they begin the next. */
+enum { CACHED_PACKS = 256 };
 
 void sfft_packs_twiddles(int64_t size, cplx *twiddles) {
     for (int64_t j = 0; j < size / 2; j++) {
@@ -72,54 +65,9 @@ void sfft_packs_transform(const sfft_packs *plan, double *values) {
     transform((pack *)values, plan->size, plan->twiddles);
 }
 
-/* Reads `steps` steps from step j on, for each of the eight starts. Consecutive samples need no walk. */
-static void read_strip(const sfft_signal *signal, sfft_walk *walk, const int64_t *starts, int64_t j, int64_t steps,
-                       int64_t end, cplx *strip) {
-    if (walk) sfft_walk_read(walk, steps, 1.0, strip, RUN_STRIP);
-    for (int s = 0; !walk && s < PACK; s++) {
-        const int64_t at = add_mod(starts[s], j, signal->n);
-        sfft_fetch_run(signal, at + RUN_AHEAD, least(RUN_STRIP, end - j - RUN_AHEAD));
-        sfft_read_run(signal, at, steps, strip + s * RUN_STRIP);
-    }
-}
-
-/* The steps come in blocks of `size`, which are read side by side, so that each column is stored once. */
 double sfft_packs_hash(const sfft_packs *plan, const sfft_signal *signal, const int64_t *starts, int64_t step,
-                       int64_t first, int64_t count, const double *taps, double *restrict values) {
-    const int64_t size = plan->size, n = signal->n, length = least(size, step == 1 ? RUN_STRIP : STRIP);
-    const int bits = __builtin_ctzll((uint64_t)size);
-    const double even_tap = 1.0 / (double)size;
-    pack *buckets = (pack *)values, sums[RUN_STRIP];
-    reals power = {0};
-    _Alignas(LINE_BYTES) cplx strip[PACK * RUN_STRIP];
-    sfft_walk walks[SFFT_MOST_BLOCKS];
-    for (int64_t j = 0; j < count; j += size)
-        if (step != 1)
-            sfft_walk_begin(walks + (j >> bits), signal, j ? mul_mod(j, step, modulus_of(n)) : 0, step,
-                            least(size, count - j), starts, PACK);
-        else
-            for (int s = 0; s < PACK; s++) sfft_fetch_run(signal, add_mod(starts[s], j, n), RUN_AHEAD);
-    for (int64_t column = 0; column < size; column += length) {
-        for (int64_t j = column; j < count; j += size) {
-            const int64_t steps = least(length, count - j), end = least(count, j - column + size);
-            const int is_first = j == column, is_last = j + size >= count;
-            read_strip(signal, step != 1 ? walks + (j >> bits) : NULL, starts, j, steps, end, strip);
-            for (int s = 0; steps < length && s < PACK; s++)
-                for (int64_t i = steps; i < length; i++) strip[s * RUN_STRIP + i] = (cplx){0.0, 0.0};
-            for (int64_t i = 0; i < length; i += SAMPLES_PER_LINE) {
-                reals parts[PACK];
-                transpose(parts, (const reals *)(strip + i), RUN_STRIP / SAMPLES_PER_LINE);
-                for (int c = 0; c < SAMPLES_PER_LINE; c++) {
-                    const pack samples = {parts[2 * c], parts[2 * c + 1]};
-                    pack sum = {0};
-                    if (!is_first) sum = sums[i + c];
-                    p_add_power(&power, &samples);
-                    p_add_scaled(&sum, &samples, taps ? taps[least(j + i + c, count - 1)] : even_tap);
-                    *(is_last ? buckets + bits_reversed(first + j + i + c, bits) : sums + i + c) = sum;
-                }
-            }
-        }
-    }
-    transform(buckets, size, plan->twiddles);
-    return lane_sum(&power);
+                       int64_t first, int64_t count, const double *taps, double *values) {
+    const double power = sfft_fold_steps(signal, starts, step, first, count, taps, plan->size, values);
+    transform((pack *)values, plan->size, plan->twiddles);
+    return power;
 }

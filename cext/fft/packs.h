@@ -5,8 +5,6 @@
 #pragma once
 #include "sampling/sampling.h"
 
-enum { SFFT_MOST_BLOCKS = 4 };
-
 typedef struct {
     int64_t size;
     const cplx *twiddles; /* [m/2 + j] = exp(−2πi · j / m), for each power of two m ≤ size and j < m/2 */
@@ -18,8 +16,7 @@ void sfft_packs_twiddles(int64_t size, cplx *twiddles);
 /* The FFTs alone, in place, of packs that lie in bit-reversed order. */
 void sfft_packs_transform(const sfft_packs *plan, double *values);
 
-/* Folds `count` steps through a signal, and transforms them. They are from size − 1 to SFFT_MOST_BLOCKS · size, and
- * at most n.
+/* Folds `count` steps through a signal, and transforms them. They are from size − 1 to n.
  *
  *     values[b] at lane s = Σ_j taps[j] · x[starts[s] + j · step] · exp(−2πi · b · (first + j) / size).
  *
