@@ -100,6 +100,8 @@ algorithms:
     repeats: 10
     targets:
       - {k: 50, speedup: 1000, success: 0.99, l1: 1e-6, floor: comb}
+      - {k: 50, k_told: 1.2, snr_db: 20, speedup: 100, success: 0.99, l1: 0.05}
+      - {k: 50, k_told: 10, snr_db: 20, speedup: 50, success: 0.99, l1: 0.05}
       - {k: 50, dtype: complex64, speedup: 300, baseline_dtype: complex128, success: 0.99, l1: 1e-6}
       - {k: 50, dtype: complex64, snr_db: 20, speedup: 300, baseline_dtype: complex128, success: 0.99, l1: 0.05}
       - {k: 100, dtype: float32, snr_db: 20, speedup: 150, baseline_dtype: complex128, success: 0.99, l1: 0.05}

@@ -99,7 +99,7 @@ def round_steps(rounds: Rounds, steps: list[Round], execution: Execution, signal
     for step in steps:
         rounds.add(execution.signal, execution.rng, execution.found, step)
         survey = rounds.peel(execution.found, execution.k, accuracy)
-        sizing.next_round(step, len(execution.found), survey, noisy=True)
+        sizing.next_round(step, len(execution.found), survey, noisy=True, spare=0.0)
 
 
 def round_terms(steps: list[Round], k: int) -> list[float]:

@@ -5,10 +5,12 @@ factor of about two between processors. No route reads a clock, so a seed always
 """
 
 import math
+from functools import cache
 
 from sfftbench.contract import prime_factors
 
 from ..kernels.fft.long import SHORT, takes_chirp
+from ..kernels.peel.detection import Detection
 from ..kernels.peel.rounds import COMB, PERMUTED, RUNS, SHIFTS, Round
 from ..kernels.window.short import KaiserShape
 from . import fitted
@@ -48,12 +50,19 @@ def per_bucket(how: int, shape: KaiserShape | None) -> float:
 
 def peeling_round(step: Round, tones: int, live_rounds: int) -> float:
     """`live_rounds` counts the earlier rounds, in which the tones are refitted too."""
-    how, buckets, shape = step
-    return (
-        fitted.ROUND_CALLS
-        + buckets * per_bucket(how, shape)
-        + fitted.TONE_PER_ROUND * tones * (live_rounds + 2)
-    )
+    return _without_tones(step) + fitted.TONE_PER_ROUND * tones * (live_rounds + 2)
+
+
+@cache
+def _without_tones(step: Round) -> float:
+    return fitted.ROUND_CALLS + step.buckets * per_bucket(step.hash, step.shape)
+
+
+def detection(step: Detection, tones: int) -> float:
+    """Its scan costs as much as a round's transform, and adjacent samples as much as those of a stream."""
+    per_value = 2 * fitted.ROUND_PER_VALUE + fitted.READ_RUNS * step.shape.length
+    per_shift = SHIFTS * step.buckets * per_value + 2 * fitted.TONE_PER_ROUND * tones
+    return fitted.ROUND_CALLS + step.shifts * per_shift
 
 
 def most_buckets(budget: float) -> int:

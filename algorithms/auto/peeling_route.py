@@ -2,13 +2,15 @@
 
 Each round hashes the spectrum, by a comb or by the shortest window that the noise allows, and locates the
 lone tones from their phases at eight shifts. All rounds stay alive for peeling and least squares. `sizing`
-says what the next round must be; when it asks for none, the answer is checked on fresh samples.
+says what the next round must be. Where that would only rule out fainter tones, a cheaper detection comes
+first. When it asks for nothing more, the answer is checked on fresh samples.
 """
 
 import math
 
 from sfftbench.contract import Tones
 
+from ..kernels.peel.detection import Detection
 from ..kernels.peel.rounds import COMB, LEAST_BUCKETS, RUNS, Round, Rounds
 from . import costs, sizing
 from .execution import EXPLAINED, TONES_MISSING, Execution
@@ -61,10 +63,10 @@ class PeelingRoute:
         slight = 0.0  # the noise so far, if it is all that is left and far below every tone
         while self._read(execution, step):
             survey = rounds.peel(found, k, self._accuracy)
-            if len(found) > k and not survey.peaks:
+            if found.c.count > k and not survey.peaks:
                 # The last trace of a false tone can outlive one fit.
                 survey = rounds.peel(found, k, self._accuracy)
-            count, noise, power = len(found), survey.noise, survey.tones.power
+            count, noise, power = found.c.count, survey.noise, survey.tones.power
             # The samples were not finite, or their powers overflowed or underflowed.
             out_of_range = not math.isfinite(noise + power) or (count and not power)
             if out_of_range or count > OVERFULL * k + FEW:
@@ -79,7 +81,13 @@ class PeelingRoute:
             if noisy and not exact and survey.leak_free_noise > AGREEMENT * noise:
                 # What passed for noise was leakage, so the coefficients are rougher than they need be.
                 return self.search(execution, exact=True)
-            following = self._sizing.next_round(step, count, survey, noisy)
+            following = self._sizing.next_round(step, count, survey, noisy, execution.budget / SEQUEL)
+            if isinstance(following, Detection):
+                execution.budget -= costs.detection(following, count)
+                if not rounds.detect(execution.signal, execution.rng, found, following):
+                    return None
+                count, power = len(found), survey.tones.power
+                following = self._sizing.after_detection(survey, count, rounds.detected)
             if following is None:
                 if count > k:
                     return None  # Only a dense FFT is sure to rank the tones around the K-th.
@@ -113,6 +121,6 @@ class PeelingRoute:
 
     def _read(self, execution: Execution, step: Round) -> bool:
         """Adds a round, unless that costs too much."""
-        cost = costs.peeling_round(step, len(execution.found), self._rounds.count)
-        signal, rng, found = execution.signal, execution.rng, execution.found
-        return execution.afford(cost) and self._rounds.add(signal, rng, found, step)
+        found, rounds = execution.found, self._rounds
+        cost = costs.peeling_round(step, found.c.count, rounds.count)
+        return execution.afford(cost) and rounds.add(execution.signal, execution.rng, found, step)

@@ -3,7 +3,8 @@
 import math
 
 from ..kernels.check.check import SURE_SHARE
-from ..kernels.peel.rounds import COMB, LEAST_BUCKETS, PERMUTED, RUNS, VISIBLE, Round, Survey
+from ..kernels.peel.detection import LEAST_SHIFTS, LEAST_VALUES, MOST_SHIFTS, Detection
+from ..kernels.peel.rounds import COMB, LEAST_BUCKETS, PERMUTED, RUNS, SHIFTS, VISIBLE, Round, Survey
 from ..kernels.window.short import KaiserShape
 from . import costs, fitted, needs
 from .execution import EXACT
@@ -15,6 +16,10 @@ GROWTH = 4
 SHAPES = (KaiserShape(1, beta=2.2), KaiserShape(1), KaiserShape(2), KaiserShape(3), KaiserShape(4))
 # The most sensitive; the one that parts tones, at a noise that may not yet be known; and the least leaky.
 _, KEENEST, PARTING, _, TIGHTEST = SHAPES
+# A detection is nearly all of its execution, and its taps are most of it, so it has a finer choice.
+DETECTING = (KEENEST, KaiserShape(1.25), KaiserShape(1.5), *SHAPES[2:])
+# The leakage that a round and a detection allow, over the noise. Sharpening raises a detection's five times.
+LEAKAGE, DETECTION_LEAKAGE = 1 / 2, 1 / 20
 
 
 def _power_of_two(buckets: float) -> int:
@@ -30,6 +35,7 @@ _WORTHWHILE = {
     how: _power_of_two(fitted.ROUND_CALLS / GROWTH / costs.per_bucket(how, None if how == COMB else PARTING))
     for how in (COMB, RUNS, PERMUTED)
 }
+_LEAST_DETECTION = costs.detection(Detection(LEAST_BUCKETS, KEENEST, LEAST_SHIFTS), 0)
 
 
 def first_round(n: int, k: int, exact: bool) -> Round:
@@ -67,9 +73,14 @@ class Sizing:
         self._sizes: list[int] = []
         self._counts: list[int] = []  # of the tones known after each round
         self._largest = [0, 0, 0]  # by the kind of hashing
+        self._known_at_detection = 0  # tones, at the last one
 
-    def next_round(self, last: Round, count: int, survey: Survey, noisy: bool) -> Round | None:
-        """None when the tones explain every round, are accurate enough, and no others are to be expected."""
+    def next_round(
+        self, last: Round, count: int, survey: Survey, noisy: bool, spare: float
+    ) -> Round | Detection | None:
+        """None when the tones explain every round, are accurate enough, and no others are to be expected.
+        `spare` is what a detection may cost.
+        """
         self._sizes.append(last.buckets)
         self._counts.append(count)
         self._largest[last.hash] = max(self._largest[last.hash], last.buckets)
@@ -80,7 +91,7 @@ class Sizing:
         if noisy:
             wanted = max(wanted, self._for_noise(survey, count, faint))
         if not wanted:
-            return self._to_see(survey, count) if noisy and count else None
+            return self._to_see(survey, count, spare) if noisy and count else None
         if peaks and self._counts[-3:-2] == [count]:
             wanted = max(wanted, 2 * last.buckets)  # two rounds have found nothing
         buckets = _power_of_two(wanted)
@@ -91,6 +102,15 @@ class Sizing:
         shape = _shortest_shape(survey, buckets)
         # On runs, a second tap per bucket costs little and makes collisions a quarter rarer.
         return Round(how, buckets, PARTING if how == RUNS and peaks and shape is KEENEST else shape)
+
+    def after_detection(self, survey: Survey, count: int, detected: float) -> Round | None:
+        """Only what was detected, a tone of about that |c|², needs a round that could locate it."""
+        if survey.peaks or count != self._counts[-1]:
+            return self.retry(survey)  # the fit to its samples has upset the rounds
+        if (sought := self._sought(survey, count)) is None:
+            return None
+        # Its size is known only roughly, and near the threshold hardly at all.
+        return self._round_to_see(survey, max(sought, min(detected / 2, self._nearer(survey))))
 
     def retry(self, survey: Survey) -> Round:
         """After a failed check."""
@@ -137,19 +157,38 @@ class Sizing:
         confirmed = len(self._sizes) > 1 and sorted(self._sizes)[-2] >= confirming
         return wanted if confirmed else max(wanted, confirming)
 
-    def _to_see(self, survey: Survey, count: int) -> Round | None:
-        """What is stronger than the weakest tone belongs in the answer, and anything while it has room."""
-        noise, sought, faintest = survey.noise, survey.tones.weakest, survey.faintest
+    def _sought(self, survey: Survey, count: int) -> float | None:
+        """The |c|² down to which terms are yet to be ruled out. What is stronger than the weakest tone
+        belongs in the answer, and anything while it has room.
+        """
+        sought, faintest = survey.tones.weakest, survey.faintest
         if count < self._k:
-            sought = min(sought, noise / needs.DEPTH**2)
+            sought = min(sought, survey.noise / needs.DEPTH**2)
         elif min(faintest[COMB], faintest[RUNS]) <= sought:
             sought *= needs.NEAR_TIE
-        if _faintest_seen(survey) <= sought:
+        return None if _faintest_seen(survey) <= sought else sought
+
+    def _to_see(self, survey: Survey, count: int, spare: float) -> Round | Detection | None:
+        if (sought := self._sought(survey, count)) is None:
             return None
-        grown = GROWTH * max(self._sizes)
-        if 2 * count < self._k and GROWTH * grown < needs.to_see(noise / sought, KEENEST):
-            # Most tones are missing, and may be found long before that depth.
-            sought = needs.to_see(noise, KEENEST) / grown
+        # If most tones are missing, they may be found long before that depth.
+        gamble = 2 * count < self._k and self._nearer(survey) > GROWTH * sought
+        step = self._round_to_see(survey, self._nearer(survey) if gamble else sought)
+        limit = min(costs.peeling_round(step, count, len(self._sizes)) * (GROWTH if gamble else 1), spare)
+        # A second detection would only repeat the first, unless tones have been found since.
+        if count > self._known_at_detection and limit > _LEAST_DETECTION:
+            detection = _detection(survey, survey.noise / sought, count, self._n)
+            if detection and costs.detection(detection, count) < limit:
+                self._known_at_detection = count
+                return detection
+        return step
+
+    def _nearer(self, survey: Survey) -> float:
+        """The |c|² that a round of GROWTH times the size would show."""
+        return needs.to_see(survey.noise, KEENEST) / (GROWTH * max(self._sizes))
+
+    def _round_to_see(self, survey: Survey, sought: float) -> Round:
+        noise, faintest = survey.noise, survey.faintest
         buckets = _power_of_two(needs.to_see(noise / sought, None))
         if faintest[RUNS] <= sought < faintest[COMB] and not self._n % buckets:
             step = Round(COMB, buckets)
@@ -161,14 +200,31 @@ class Sizing:
         return step if step.buckets > self._largest[step.hash] else self.retry(survey)
 
 
-def _shortest_shape(survey: Survey, buckets: int) -> KaiserShape:
-    """Whose leakage is below half the noise. It comes from the loudest tone alone, and from all the tones
-    that share the four buckets near one.
+def _detection(survey: Survey, faintness: float, count: int, n: int) -> Detection | None:
+    """The smallest that is sure to show a tone of that sigma²/|c|², if the signal is long enough for it."""
+    # With fewer, not even the most shifts would reach that depth.
+    buckets = _power_of_two(max(faintness * LEAST_VALUES / (SHIFTS * MOST_SHIFTS), count / LEAST_SHIFTS))
+    while (most := min(MOST_SHIFTS, n // (2 * SHIFTS * buckets))) >= LEAST_SHIFTS:
+        shape = _shortest_shape(survey, SHIFTS * buckets, DETECTING, DETECTION_LEAKAGE)
+        for shifts in range(LEAST_SHIFTS, most + 1):
+            # Its floor rests on its own estimate of the noise, which may be this much too high.
+            doubt = 3 * math.sqrt(2 / (SHIFTS * shifts * buckets))
+            if (step := Detection(buckets, shape, shifts)).reach(count) >= faintness * (1 + doubt):
+                return step
+        buckets *= 2
+    return None
+
+
+def _shortest_shape(
+    survey: Survey, buckets: int, shapes: tuple[KaiserShape, ...] = SHAPES, share: float = LEAKAGE
+) -> KaiserShape:
+    """Whose leakage is below that share of the noise. It comes from the loudest tone alone, and from all the
+    tones that share the four buckets near one.
     """
     tones = survey.tones
     heard = buckets * max(tones.strongest, survey.loudest / 2) + 4 * tones.power
-    allowed = survey.noise / 2
-    for shape in SHAPES:
+    allowed = share * survey.noise
+    for shape in shapes:
         if shape.leakage**2 * heard < allowed:
             return shape
     return TIGHTEST

@@ -42,10 +42,11 @@ static void survey_round(sfft_round *round, sfft_survey *survey) {
     survey->faintest[round->hash] = fmin(survey->faintest[round->hash], SFFT_VISIBLE * floor / midway);
 }
 
-static void survey_rounds(sfft_rounds *rounds, sfft_survey *survey) {
+void sfft_survey_rounds(sfft_rounds *rounds, sfft_survey *survey) {
     survey->peaks = 0, survey->loudest = 0.0;
     survey->noise = survey->leak_free_noise = survey->floor = INFINITY;
-    for (int hash = SFFT_BY_COMB; hash <= SFFT_BY_PERMUTATION; hash++) survey->faintest[hash] = INFINITY;
+    survey->faintest[SFFT_BY_COMB] = survey->faintest[SFFT_BY_RUNS] = INFINITY;
+    survey->faintest[SFFT_BY_PERMUTATION] = rounds->ruled_out;
     for (int64_t r = 0; r < rounds->count; r++) survey_round(rounds->round + r, survey);
 }
 
@@ -62,7 +63,7 @@ static void settle(sfft_rounds *rounds, double accuracy, sfft_sweep last, sfft_t
         if (!(sqrt(last.moved * (double)found->count) > SETTLED * accuracy * survey->tones.magnitude)) break;
         last = sfft_refit(rounds, found, &survey->tones);
     }
-    if (fits) survey_rounds(rounds, survey);
+    if (fits) sfft_survey_rounds(rounds, survey);
 }
 
 void sfft_peel(sfft_rounds *rounds, int64_t k, double accuracy, sfft_tones *found, sfft_survey *survey) {
@@ -71,12 +72,12 @@ void sfft_peel(sfft_rounds *rounds, int64_t k, double accuracy, sfft_tones *foun
         for (int passes = 0; passes < MAX_PASSES && sfft_decode_pass(rounds, !passes, found); passes++) {}
         /* A fit is wasted if another round must follow, as it mostly must after the first. */
         if (rounds->count == 1 || (rounds->count == 2 && found->count < k)) {
-            survey_rounds(rounds, survey);
+            sfft_survey_rounds(rounds, survey);
             sfft_sum_unfitted(found, survey->floor / PACK, &survey->tones);
             if (survey->peaks && (rounds->count == 1 || !fainter_than(survey, TONE_LIKE))) return;
         }
         const sfft_sweep sweep = sfft_refit(rounds, found, &survey->tones);
-        survey_rounds(rounds, survey);
+        sfft_survey_rounds(rounds, survey);
         if (!survey->peaks && sweep.crowd > TANGLED) settle(rounds, accuracy, sweep, found, survey);
         /* Going on pays only if the peaks are many or look like errors, and only while it halves them. */
         const int promising = TONES_PER_PEAK * survey->peaks > found->count || fainter_than(survey, INTERFERENCE);

@@ -13,6 +13,9 @@ typedef struct {
     sfft_sums tones;
 } sfft_survey;
 
+/* Fills in all but `tones`. */
+void sfft_survey_rounds(sfft_rounds *rounds, sfft_survey *survey);
+
 /* Adds to `found` the tones that are alone in a bucket and subtracts them from every round, until no more come
  * free. Corrects all coefficients by least squares, and drops those that noise can explain. About `k` are expected.
  * Crowded tones are fitted until they move by little beside `accuracy`, a share of the mean magnitude. */

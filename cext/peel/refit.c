@@ -159,7 +159,7 @@ sfft_sweep sfft_refit(const sfft_rounds *rounds, sfft_tones *found, sfft_sums *s
     reals moved = {0}, crowded = {0}, information = {0};
     int dropped = 0;
     for (int64_t first = 0; first < found->count; first += PACK) {
-        footprints tones[SFFT_MAX_ROUNDS];
+        footprints tones[SFFT_MAX_ROUNDS + SFFT_MAX_SHIFTED];
         /* Field by field, since a compiler clears a whole struct with a slow string instruction. */
         const reals zero = {0};
         evidence total = {{zero, zero}, zero, zero, zero, zero, zero};

@@ -143,21 +143,27 @@ static void measure_whole(sfft_round *round, const sfft_rounds *rounds) {
     round->rounding = rounds->fixed_error + rounds->error_share * power;
 }
 
-void sfft_rounds_add(sfft_rounds *rounds, sfft_hash hash, const sfft_short_window *window, const sfft_signal *signal,
-                     sfft_rng *rng, const sfft_tones *found) {
+sfft_round *sfft_rounds_append(sfft_rounds *rounds, sfft_hash hash, const sfft_short_window *window, int64_t n) {
+    if (!rounds->count) rounds->ruled_out = INFINITY;
     sfft_round *round = rounds->round + rounds->count++;
     const int64_t used = rounds->buckets, buckets = window->fft->size;
     rounds->buckets += buckets;
     round->window = window, round->hash = hash, round->buckets = buckets;
     round->values = rounds->values + 2 * PACK * used, round->energy = rounds->energy + used;
     round->changed = rounds->changed + used, round->crowd = rounds->crowd + used;
-    round->permutation = (sfft_permutation){.n = signal->n, .scale = 1, .inverse = 1};
+    round->permutation = (sfft_permutation){.n = n, .scale = 1, .inverse = 1};
+    memset(round->changed, UNTRIED, (size_t)buckets);
+    memset(round->crowd, 0, (size_t)buckets * sizeof(int32_t));
+    return round;
+}
+
+void sfft_rounds_add(sfft_rounds *rounds, sfft_hash hash, const sfft_short_window *window, const sfft_signal *signal,
+                     sfft_rng *rng, const sfft_tones *found) {
+    sfft_round *round = sfft_rounds_append(rounds, hash, window, signal->n);
     round->permutation.origin = sfft_rng_below(rng, signal->n);
     round->shifts[0] = 0;
     (hash == SFFT_BY_COMB ? read_comb : read_window)(round, signal, rng);
     measure_whole(round, rounds);
-    memset(round->changed, UNTRIED, (size_t)buckets);
-    memset(round->crowd, 0, (size_t)buckets * sizeof(int32_t));
     take_out(round, found->frequency, found->coefficient, NULL, found->count);
     sfft_round_measure(round);
 }

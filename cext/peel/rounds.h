@@ -10,6 +10,8 @@
 #include "window/hashing.h"
 
 enum { SFFT_ROUND_SHIFTS = 8, SFFT_WEIGHT_PIECES = 32, SFFT_WEIGHT_TERMS = 6, SFFT_MAX_ROUNDS = 16 };
+/* A detection adds up to this many more for a moment. */
+enum { SFFT_MAX_SHIFTED = 16 };
 /* A tone of SFFT_VISIBLE times a round's floor makes a peak all but one time in a thousand. Noise of up to
  * SFFT_ROUNDING_MARGIN times what the format's rounding leaves is taken for that. */
 enum { SFFT_VISIBLE = 8, SFFT_ROUNDING_MARGIN = 2 };
@@ -60,11 +62,15 @@ typedef struct {
     int64_t count, buckets;
     /* The format's rounding leaves a power of fixed_error + error_share · the samples' power. */
     double fixed_error, error_share;
+    double ruled_out; /* the |c|² from which on a detection has shown that no tone is left */
     double *values, *energy;
     uint8_t *changed;
     int32_t *crowd;
-    sfft_round round[SFFT_MAX_ROUNDS];
+    sfft_round round[SFFT_MAX_ROUNDS + SFFT_MAX_SHIFTED];
 } sfft_rounds;
+
+/* Gives a new round its share of the arrays. It has no values yet, and no permutation. There must be room. */
+sfft_round *sfft_rounds_append(sfft_rounds *rounds, sfft_hash hash, const sfft_short_window *window, int64_t n);
 
 /* Draws a round's shifts and permutation, hashes the signal and subtracts the found tones. There must be room. */
 void sfft_rounds_add(sfft_rounds *rounds, sfft_hash hash, const sfft_short_window *window, const sfft_signal *signal,

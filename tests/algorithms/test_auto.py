@@ -90,6 +90,21 @@ def test_a_generous_k_returns_just_the_tones_from_few_samples(n, sigma, share):
     assert 0 < answer.info["floor"] <= max(sigma / 30, 1e-7)
 
 
+@pytest.mark.parametrize("n", [2**20, 1_048_573])
+def test_only_what_is_detected_costs_a_round_that_locates_it(n):
+    frequencies, coefficients = random_tones(n, 21)
+    coefficients[-1] = 0
+    x, faint = synthesize(n, frequencies, coefficients, 0.7), synthesize(n, frequencies[-1:], [0.7 / 30])
+    faint *= 1 + 3 * 30 / np.sqrt(n)  # so that with the noise in its bin it is still above the floor
+    plan, counts = Auto(Problem(n, 25), Auto.Params(budget=3)), []
+    for seed in range(9):
+        answer = plan.execute(signal := ArraySignal(x, count=True), seed)
+        assert len(answer.frequencies) == 20 and answer.info["floor"] <= 0.7 / 30
+        counts.append(signal.seen.sum())
+        assert set(plan.execute(ArraySignal(x + faint), seed).frequencies) == set(frequencies)
+    assert np.median(counts) < 120_000
+
+
 @pytest.mark.parametrize(("k", "snr_db"), [(2, 20), (12, 30), (40, 45)])
 def test_faint_tones_are_sought_under_noise(k, snr_db):
     frequencies, coefficients = random_tones(N, k)

@@ -1,5 +1,6 @@
 """Rounds that stay alive, so that a tone found in one frees those that it hid in the others."""
 
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..fft.packs import PackFft
 from ..fft.planning import aligned
 from ..sampling.view import SignalView
 from ..window.short import KaiserShape, ShortWindow
+from .detection import MOST_SHIFTS, SHARPENING, Detection, threshold
 
 if TYPE_CHECKING:
     from ..._core import sfft_survey as Survey  # where the search stands
@@ -54,10 +56,11 @@ class Rounds:
         )
         self.c = c = ffi.new("sfft_rounds *")
         c.values, c.energy, c.changed, c.crowd = map(pointer, self._arrays)
-        self._survey = ffi.new("sfft_survey *")
+        self._survey, self._detected = ffi.new("sfft_survey *"), ffi.new("sfft_detection *")
         self._ffts: dict[int, PackFft] = {}
         self._windows: dict[tuple[KaiserShape | None, int], ShortWindow] = {}  # runs and permutations share
         self._prepared: dict[Round, ShortWindow] = {}
+        self.detected = 0.0
         self.clear()
 
     def prepare(self, step: Round) -> ShortWindow:
@@ -85,12 +88,33 @@ class Rounds:
 
     def add(self, signal: SignalView, rng: Rng, found: ToneTable, step: Round) -> bool:
         """Reads a round and subtracts the found tones from it, if there is room."""
-        if not self.has_room(step.buckets):
+        how, buckets, _ = step
+        if not self.has_room(buckets):
             return False
         window = self._prepared.get(step) or self.prepare(step)
         self.count += 1
-        self.buckets += step.buckets
-        lib.sfft_rounds_add(self.c, step.hash, window.c, signal.c, rng.c, found.c)
+        self.buckets += buckets
+        lib.sfft_rounds_add(self.c, how, window.c, signal.c, rng.c, found.c)
+        return True
+
+    def detect(self, signal: SignalView, rng: Rng, found: ToneTable, step: Detection) -> bool:
+        """After `peel`, looks for a tone that the found ones leave, if there is room, and updates that
+        survey. `detected` is then about its |c|². If that is 0, `faintest` says what has been ruled out.
+        """
+        if not self.has_room(step.buckets * step.shifts) or not 0 < step.shifts <= MOST_SHIFTS:
+            return False
+        window, survey, out = (
+            self.prepare(Round(PERMUTED, step.buckets, step.shape)),
+            self._survey,
+            self._detected,
+        )
+        lib.sfft_detect(self.c, window.c, step.shifts, SHARPENING, signal.c, rng.c, found.c, survey, out)
+        noise, tones = step.noise(out.energy), found.c.count
+        if out.loudest <= threshold(step.buckets, step.shifts) and math.isfinite(noise):
+            self.detected, self.c.ruled_out = 0.0, min(self.c.ruled_out, noise / step.reach(tones))
+            survey.faintest[PERMUTED] = min(survey.faintest[PERMUTED], self.c.ruled_out)
+        else:
+            self.detected = noise * (out.loudest - step.shifts) / step.gain(tones)
         return True
 
     def left(self) -> float:

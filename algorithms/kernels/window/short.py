@@ -23,7 +23,7 @@ _SAMPLE_TAPS = 256
 class KaiserShape:
     """`length` is in taps per bucket. By default `beta` puts the response's first zero at the support."""
 
-    def __init__(self, length: int, beta: float | None = None) -> None:
+    def __init__(self, length: float, beta: float | None = None) -> None:
         self.length = length
         self.beta = beta or math.pi * math.sqrt((SUPPORT * length) ** 2 - 1)
         # Beyond the main lobe the response is sin(y) / y times this, with y at least 3π/2 at a crest.
@@ -45,18 +45,18 @@ class KaiserShape:
     @cached_property
     def table(self) -> FloatArray:
         """The response as the `weights` of `sfft_short_window`."""
-        pieces = lib.SFFT_WEIGHT_PIECES
-        knots = np.polynomial.chebyshev.chebpts1(lib.SFFT_WEIGHT_TERMS) / 2
+        pieces, terms = lib.SFFT_WEIGHT_PIECES, lib.SFFT_WEIGHT_TERMS
+        knots = np.cos((np.arange(terms) + 0.5) * (math.pi / terms)) / 2  # Chebyshev's
         offset = np.add.outer(np.arange(pieces) + 0.5, knots) / pieces
         values = self.response(np.subtract.outer(offset, np.arange(1 - SUPPORT, 1 + SUPPORT)))
         return np.ascontiguousarray(np.linalg.solve(np.vander(knots), values))
 
     @cached_property
     def noise(self) -> list[float]:
-        """White noise's covariance between buckets 0, 1 and 2 apart, times the number of buckets."""
+        """White noise's covariance between buckets 0 to 3 apart, times the number of buckets."""
         power = self.taps(_SAMPLE_TAPS) ** 2 * (_SAMPLE_TAPS / self.length)
         turns = (np.arange(1, _SAMPLE_TAPS) / _SAMPLE_TAPS - 0.5) * self.length
-        return [float(power @ np.cos(2 * math.pi * apart * turns)) for apart in range(3)]
+        return [float(power @ np.cos(2 * math.pi * apart * turns)) for apart in range(4)]
 
     @cached_property
     def dimming(self) -> float:
@@ -78,8 +78,8 @@ class ShortWindow:
         self._fft, buckets = fft, fft.c.size
         c.fft, c.leakage, c.noise_gain, c.dimming = fft.c, COMB_LEAKAGE, 1 / buckets, 1.0
         if shape:
-            self.taps = shape.taps(shape.length * buckets)
+            self.taps = shape.taps(round(shape.length * buckets))
             c.half, c.taps, c.weights = len(self.taps) // 2, pointer(self.taps), pointer(shape.table)
-            variance, *covariances = shape.noise
+            variance, *covariances = shape.noise[:3]
             c.leakage, c.noise_gain, c.dimming = shape.leakage, variance / buckets, shape.dimming
             c.correlation[0:2] = [covariance / variance for covariance in covariances]
