@@ -64,7 +64,8 @@ def aside(bar: tqdm, work: str) -> Iterator[None]:
     if bar.disable:
         yield
         return
-    notice = threading.Timer(NOTICED_S, bar.write, [f"{work}. A large N takes minutes.", sys.stderr])
+    text = f"{work}.\nThat can take minutes, and is left out of the times below."
+    notice = threading.Timer(NOTICED_S, bar.write, [text, sys.stderr])
     start = time.time()  # the bar's clock
     notice.start()
     try:

@@ -64,6 +64,11 @@ def test_without_an_interval_only_a_wide_margin_decides(tmp_path):
     assert summary["speedup_low"].isna().all() and list(winners(summary)["label"]) == ["a", "near"]
 
 
+def test_one_wild_timing_in_three_leaves_a_plain_lead_decided(tmp_path):
+    found = line(run_of(tmp_path, {"fftw": lambda k, t: 1000, "a": lambda k, t: 1 if t else 20}, 3), "a")
+    assert (found["speedup_low"], found["speedup_high"]) == pytest.approx((50 / 3, 1000 * 3))
+
+
 def test_the_repeats_of_a_single_trial_give_an_interval(tmp_path):
     run = run_of(tmp_path, {"fftw": lambda k, t: 10, "a": lambda k, t: SCATTER[t]})
     repeated = replace(run, rows=run.rows.assign(repeat=run.rows["trial"], trial=0))

@@ -1,12 +1,13 @@
 """What a run found, in a screenful: its winners, crossovers, speed targets and failures."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 import pandas as pd
 
 from sfftbench.contract.errors import plural
 from sfftbench.store import Run
+from sfftbench.store.reasons import ReasonCode
 
 from . import words
 from .formats import one_line
@@ -23,17 +24,17 @@ NAMED_RIVALS = 2
 
 def render_findings(run: Run) -> str:
     summary = ordered_summary(run)
-    places, over = places_of(run, summary), "the fastest dense baseline"
+    places, over = places_of(run, summary), " or ".join(sorted(summary["dense_baseline"].dropna().unique()))
     tried = summary[summary["executions"] > 0]
     arrays = tried[tried["access"] != "oracle"]
     entered = arrays if len(arrays) else tried
     fastest = "Fastest" + " on an array" * (len(entered) < len(tried))
-    fastest += f", with the speed-up over {over} (95% interval)" * bool(entered["dense_s"].notna().any())
+    fastest += f", with its speed-up over {over} (95% interval)" * bool(over)
     targets = list(_targets(run))
     sections = {
         # Targets choose who runs where, so their points have no contest to win.
         "Speed targets" if targets else fastest: targets or list(_winners(entered, places)),
-        f"Against {over}": [] if targets else list(_crossovers(run, summary, places)),
+        f"Against the fastest dense FFT, {over}": [] if targets else list(_crossovers(run, summary, places)),
         "Failures": list(_failures(run)),
     }
     title = ": ".join(filter(None, [run.name, words.fixed_settings(run.config, run.rows)]))
@@ -52,21 +53,24 @@ def _indented(text: str, indent: str) -> list[str]:
     return [indent + first, *(2 * indent + line for line in rest)]
 
 
-def _where(line: pd.Series | dict, places: list[str]) -> str:
+def _where(line: dict, places: list[str]) -> str:
     return ", ".join(words.setting(place, line[place]) for place in places if pd.notna(line[place]))
 
 
 def _winners(lines: pd.DataFrame, places: list[str]) -> Iterator[str]:
-    found = winners(lines)
-    for _, point in lines.groupby(PLACE, dropna=False, sort=False):
-        ahead, text = found[found.index.isin(point.index)].to_dict("records"), "none succeeds"
-        if ahead:
-            first, *rivals = ahead
+    lines = lines.assign(point=lines.groupby(PLACE, dropna=False).ngroup())
+    ahead = defaultdict[int, list[dict]](list)
+    for line in winners(lines).to_dict("records"):
+        ahead[line["point"]].append(line)
+    for point in lines.drop_duplicates("point").to_dict("records"):
+        text = "none succeeds"
+        if point["point"] in ahead:
+            first, *rivals = ahead[point["point"]]
             text = f"{_name(first)}, {_gain(first)}"
             names = [_name(line) for line in rivals[:NAMED_RIVALS]]
             names += [f"{len(rivals) - NAMED_RIVALS} more"] * (len(rivals) > NAMED_RIVALS)
             text += f"; undecided against {words.listed(names)}" * bool(rivals)
-        yield ": ".join(filter(None, [_where(point.iloc[0], places), text]))
+        yield ": ".join(filter(None, [_where(point, places), text]))
 
 
 def _name(line: dict) -> str:
@@ -110,8 +114,11 @@ def _failures(run: Run) -> Iterator[str]:
     right = answers["success"].astype(float).groupby([answers[key] for key in LINE], dropna=False)
     for label, rows in answers[right.transform("mean") < MIN_SUCCESS].groupby("label", sort=False):
         yield f"{label}: wrong in {(~rows['success']).sum()} of {plural(len(rows), 'answer')}{_at(run, rows)}"
-    if skipped := words.listed(run.rows.loc[run.rows["status"] == "skipped", "label"]):
-        yield f"skipped at some or all points: {skipped}"
+    skipped = run.rows[
+        (run.rows["status"] == "skipped") & (run.rows["reason_code"] != ReasonCode.AFTER_TIMEOUT)
+    ]
+    if len(skipped):
+        yield f"skipped at some or all points: {words.listed(skipped['label'])}"
 
 
 def _at(run: Run, rows: pd.DataFrame) -> str:

@@ -14,7 +14,9 @@ from sfftbench.experiment.cases import PASSES
 
 CONFIDENCE = 0.95
 MIN_SECTIONS = 3
-UNMISTAKABLE = 3.0  # without an interval, only a ratio that is this many times from a limit is decided
+MARGIN = (
+    3.0  # however few or scattered the sections, a ratio is taken to lie within this factor of their range
+)
 SECTIONS = [f"section_{i}" for i in range(PASSES)]
 # Logarithms of a line's median time in each section, and on a calm machine, over its median time.
 DEVIATIONS = [*SECTIONS, "calm"]
@@ -47,9 +49,14 @@ def speedups(lines: pd.DataFrame, over: pd.DataFrame, time: str = "runtime_s") -
     count = np.isfinite(sections).sum(axis=1)
     count = np.where(count >= MIN_SECTIONS, count, np.nan)
     error = np.sqrt(np.nansum(sections**2, axis=1) / (count * (count - 1)))
-    half_width = np.nan_to_num(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error, nan=np.log(UNMISTAKABLE))
-    least = ratio * np.exp(np.minimum(calm, 0) - half_width)
-    most = ratio * np.exp(np.maximum(calm, 0) + half_width)
+    half_width = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * error
+    # One wild section in three would stretch both ends by decades, and leave the plainest lead undecided.
+    below, above = (
+        np.fmin(half_width, np.nanmax(sign * sections, axis=1, initial=0) + np.log(MARGIN))
+        for sign in (-1, 1)
+    )
+    least = ratio * np.exp(np.minimum(calm, 0) - below)
+    most = ratio * np.exp(np.maximum(calm, 0) + above)
     low, high = (np.where(np.isnan(count), np.nan, end) for end in (least, most))
     ends = {"low": low, "high": high, "least": least, "most": most}
     return pd.DataFrame({"ratio": ratio, **ends, "shift": np.expm1(np.abs(calm))}, lines.index)
