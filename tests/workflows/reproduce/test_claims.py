@@ -59,6 +59,7 @@ def test_a_verdict_that_a_rival_process_could_have_made_is_undecided(rows):
     busy = rows.assign(wait_share=0.75 * (rows["label"] == "b"))
     claim = {"ranking": {"order": ["a", "b"]}}
     assert [finding(each, **claim).verdict for each in (rows, busy)] == ["holds", "undecided"]
+    assert "Other work on the machine" in finding(busy, **claim).result
 
 
 def test_fftw_measure_is_shown_beside_a_weaker_baseline(rows):

@@ -84,6 +84,8 @@ def _outcome(test: Test, rows: pd.DataFrame) -> Outcome:
     if sample.fewest < MIN_EXECUTIONS:
         verdict, measured = "undecided", f"{measured}; under {MIN_EXECUTIONS} executions a point"
         result += f" A point has under {MIN_EXECUTIONS} executions."
+    elif verdict != _verdict(lows[0], highs[0], test):
+        result += " Other work on the machine may have moved that by enough to reverse it."
     elif verdict == "undecided" and test.ranking:
         result += " That is too close to call." * bool(found.low[0] > -np.inf or test.quantity == "threshold")
     result += phrases.caveats(sample, found.used)
