@@ -57,10 +57,12 @@ class Compiler:
 
     def flags(self, isa: str) -> list[str]:
         flags = FLAGS + ["-Werror"] * switched_on("SFFTBENCH_WERROR")
+        if clang := b"__clang__" in self.macros:
+            flags += ["-Wno-pass-failed"]  # a loop marked `omp simd` that stays scalar is slower, but right
         if switched_on("SFFTBENCH_SANITIZE"):
             width = [flag for flag in ISA_FLAGS[isa] if flag.startswith("-D")]
             return [*flags, *width, *SANITIZERS, "-Og", "-g1", "-fno-wrapv"]  # which would hide overflow
-        if b"__x86_64__" in self.macros and b"__clang__" not in self.macros:
+        if b"__x86_64__" in self.macros and not clang:
             flags += GCC_X86_FLAGS
         # A processor with AVX2 runs the portable build only in tests, and -O1 takes a quarter of the time.
         if isa == "portable" and self.has_avx2 and not switched_on("SFFTBENCH_ANY_CPU"):
