@@ -180,6 +180,11 @@ def test_a_rate_tells_evenly_recurring_gaps_from_rounding(read, caplog):
     assert "taken as rounding" in caplog.text
 
 
+def test_quarters_that_only_name_their_year_are_four_a_year(read):
+    recording = read(["year,x", *(f"{1959 + i // 4},{x}" for i, x in enumerate(X))])
+    assert recording.sample_rate == 4 / (365.25 * DAY)
+
+
 def test_jitter_gives_the_true_times(read, caplog):
     times = np.round(0.01 * (np.arange(N) + 0.2 * np.sin(np.arange(N) / 9)), 7)
     lines = ["time (s),x", *(f"{t},{x}" for t, x in zip(times[~LOST], X[~LOST], strict=True))]
@@ -276,11 +281,14 @@ def test_daylight_saving_is_told_from_gaps(read, zone):
             "{t:%Y-%m-%dT%H:%M:%S.%f}|{x}",
             "{t:%d/%m/%Y}|{t:%T}|{x}|a",
             "{x}|{x}",
+            "1.5-{x}j",
+            "{s}|{x}+2i",
             "{t:%T}|{x}",
         ]
     ),
     st.lists(
-        st.floats().map(repr) | st.sampled_from(["", "NA", '"1.5"', " 2 ", "+1", "1e", "1j", "9.9e37"]),
+        st.floats().map(repr)
+        | st.sampled_from(["", "NA", '"1.5"', " 2 ", "+1", "1e", "1_0", "1j", "9.9e37"]),
         max_size=5,
     ),
     st.sampled_from([None, "", " ", "|", "# 1|2", "// 1|2", "1|2|3|4|5", '"1']),

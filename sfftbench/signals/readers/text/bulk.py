@@ -1,5 +1,7 @@
 """A block of plain rows through PyArrow's CSV parser, which rounds as Python's `float` does."""
 
+import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +15,15 @@ from .table import Table
 
 # Marks of comments, of cells in parentheses and of the end of a DOS file, which PyArrow does not know.
 NOT_PLAIN = ("#", "%", "(", "`", "\x1a")
+LENIENT = re.compile(
+    r"[_jJ](?<![\d.][jJ])"
+)  # `complex` takes `1_0` and a bare `j`, which are no numbers here
 NULLS = ["", "NA", "N/A", "null", "-"]  # the common spellings of a gap, but for NaN, which is a number
 
 
 class Block(NamedTuple):
-    """The lines of the rows and the blank lines, counted from the block's first. `parts` has a column for
-    each value.
+    """The lines of the rows and the blank lines, counted from the block's first. `parts` has one column of
+    real samples, or two of their real and imaginary parts.
     """
 
     lines: NDArray[np.int64]
@@ -44,7 +49,9 @@ def parse_block(
     names, timing = list(map(str, range(count))), clock.columns if clock else []
     kinds = {names[i]: pa.null() for i in range(len(table.headings), count)}
     kinds |= {str(i): pa.string() if clock and clock.template else pa.float64() for i in timing}
-    kinds |= {str(i): pa.float64() for i in values}
+    is_complex = len(values) == 1 and table.rows[0][values[0]].endswith(("i", "j")) and dialect.decimal == "."
+    is_complex &= delimiter != SPACE or count == 1  # `1 +2i` is one cell
+    kinds |= {str(i): pa.string() if is_complex else pa.float64() for i in values}
     if count < max(table.filled, 1 + max(values + timing)):
         return None
     data = text.encode()
@@ -69,7 +76,13 @@ def parse_block(
     if not 0 < np.count_nonzero(is_row) == len(cells):
         return None
     columns = {int(name): cells[name].chunk(0) for name in kinds}
-    parts = np.stack([_numbers(columns[i]) for i in values], axis=1)
+    parts = (
+        _complex_parts(columns[values[0]])
+        if is_complex
+        else np.stack([_numbers(columns[i]) for i in values], axis=1)
+    )
+    if parts is None:
+        return None
     empty = np.all([_nulls(columns[i]) for i in values], axis=0)
     times = np.zeros(len(cells))
     if clock and clock.template:
@@ -83,6 +96,15 @@ def parse_block(
     ):
         return None  # a row of bare delimiters is a blank line
     return Block(np.flatnonzero(is_row), np.flatnonzero(~is_row), parts, empty, times)
+
+
+def _complex_parts(column: pa.Array) -> NDArray[np.float64] | None:
+    """Of cells such as `1+2j` and `1+2i`, for which PyArrow has no type."""
+    text = "\n".join(column.to_pylist()).replace("i", "j")
+    with suppress(ValueError):
+        if not LENIENT.search(text):
+            return np.array(list(map(complex, text.split("\n")))).view(float).reshape(-1, 2)
+    return None
 
 
 def _nulls(column: pa.Array) -> NDArray[np.bool_]:

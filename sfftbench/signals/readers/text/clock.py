@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..notices import warn
 from ..options import option
 from ..recording import Stated
-from .stamps import DAY, Stamp, parse_stamp, readings, without_daylight_saving
-from .timing import PROBED_ROWS, ROUNDED_VALUES, Grid, Times, Uneven, fit_grid
+from .stamps import Stamp, parse_stamp, readings, without_daylight_saving
+from .timing import DAY, PROBED_ROWS, ROUNDED_VALUES, Grid, Times, Uneven, fit_grid
 
 # Seconds since 1970 from 2001 to 2096. A time that counts from 1970 tells its unit by its size.
 EPOCH = (1e9, 4e9)

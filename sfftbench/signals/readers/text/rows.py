@@ -130,10 +130,10 @@ class RowParser:
         if not (peak := np.abs(parts).max()) < OVER_RANGE[0]:  # which NaN is not either
             if (np.isnan(peak) and not self.gaps) or np.isin(np.abs(parts), (*OVER_RANGE, np.inf)).any():
                 return None
-            parts[np.isnan(parts).any(axis=1)] = (np.nan, 0)[: len(self.values)]
+            parts[np.isnan(parts).any(axis=1)] = (np.nan, 0)[: parts.shape[1]]
         if self.table.filled == 1:
             self.blanks.extend(first + block.blanks)
-        samples = parts.view(complex if len(self.values) == 2 else float)[:, 0]
+        samples = parts.view(complex if parts.shape[1] == 2 else float)[:, 0]
         rows = Rows(first + block.lines, samples, block.empty, block.times)
         return rows, len(block.lines) + len(block.blanks)
 
@@ -141,7 +141,7 @@ class RowParser:
         if self.clock and self.clock.template:
             return stamp[:2] if (stamp := self.clock.stamp(cells)) else None
         time = self.dialect.number("".join(cells[self.clock.columns[0] :][:1])) if self.clock else 0
-        return time.real if time is not None and cmath.isfinite(time) else None
+        return time.real if time is not None and cmath.isfinite(time) and not time.imag else None
 
     def _sample(self, line: Line, cells: list[str]) -> complex | Fault:
         filled = self.table.filled

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .timing import Times, Uneven
+from .timing import DAY, HOUR, Times, Uneven
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]{{0,6}}"
@@ -29,7 +29,6 @@ COMPACT = re.compile(
 YEAR_AND_MONTH = re.compile(rf"(\d{{4}})[-/m](0[1-9]|1[0-2])|({MONTH})[- ](\d{{4}})", re.ASCII)
 # Where the year, the month and the day may stand among the three parts of a date.
 ORDERS = ((0, 1, 2), (2, 1, 0), (2, 0, 1))
-HOUR, DAY = 3600, 86400
 # One zone for each common rule of daylight saving. They differ in the day or the local hour of the change.
 ZONES = (
     "Europe/Berlin",

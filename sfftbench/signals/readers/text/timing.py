@@ -11,6 +11,7 @@ from ..options import option
 
 Times = NDArray[np.float64]
 
+HOUR, DAY = 3600, 86400
 # Fewer rising values than this may be a signal's by chance.
 RAMP_ROWS = 8
 MOST = 0.8  # of a column's cells or steps; the others may be damaged
@@ -51,7 +52,9 @@ class Grid:
         period = self.step * seconds
         if not 0 < period < np.inf or not (rate := 1 / period) < np.inf:
             return None
-        roundings = (r for d in DIGITS for r in (float(f"{rate:.{d}g}"), 1 / float(f"{period:.{d}g}")))
+        unit = seconds if seconds > DAY else 1  # four a year is round, but not in seconds
+        pairs = ((float(f"{rate * unit:.{d}g}"), 1 / float(f"{period / unit:.{d}g}")) for d in DIGITS)
+        roundings = (rounded / unit for pair in pairs for rounded in pair)
         return next((rounded for rounded in roundings if abs(rounded - rate) <= rate * self.doubt), rate)
 
     def with_step(self, step: float) -> "Grid":
@@ -142,9 +145,8 @@ def _fitted(times: Times, slots: Times) -> Grid | None:
         return Grid(float(step), doubt, slots)
     along = slots - slots.mean()
     tilt = along @ jitter / (along @ along)
-    if (
-        extent > MOST_JITTER and np.ptp(jitter - tilt * along) > 2 * MOST_JITTER
-    ):  # the narrowest band may still hold them
+    if extent > MOST_JITTER and np.ptp(jitter - tilt * along) > 2 * MOST_JITTER * (1 + tilt):
+        # Where the line of least squares strays too far, that of the narrowest band may not.
         low, high = -1 / slots[-1], 1 / slots[-1]
         for _ in range(20):
             left = jitter - (tilt := (low + high) / 2) * along
