@@ -43,6 +43,9 @@ def parse_block(
     )
     if is_marked or not (text + delimiter).isascii() or delimiter == dialect.decimal:
         return None
+    inner = f"[^\n{re.escape(delimiter)}]"
+    if '"' in text and re.search(f'"(?<={inner}"){inner}', text):  # PyArrow would read `"1"5` as 15
+        return None
     if delimiter == SPACE and (text[0] == " " or any(run in text for run in ("  ", "\t", "\n ", " \n"))):
         text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
     count = len(dialect.split(text[: 2**16].lstrip("\n").partition("\n")[0]))
