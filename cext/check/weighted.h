@@ -41,10 +41,12 @@ typedef uint64_t vector_bits __attribute__((vector_size(sizeof(vector))));
 
 #define EACH_ABREAST(i) _Pragma("GCC unroll 4") for (int i = 0; i < PHASORS_ABREAST; i++)
 
-/* a · b + c, rounded once on every instruction set. */
+/* a · b + c, rounded once on every instruction set. A compiler may fuse the plain expression, but need not. */
 SFFT_INLINE vector fused(vector a, double b, vector c) {
-#if defined(__AVX2__) && SFFT_LANES >= 4
-    return a * b + c;
+#if defined(__AVX512F__) && SFFT_LANES == 8
+    return _mm512_fmadd_pd(a, _mm512_set1_pd(b), c);
+#elif defined(__AVX2__) && SFFT_LANES == 4
+    return _mm256_fmadd_pd(a, _mm256_set1_pd(b), c);
 #else
     for (int i = 0; i < SFFT_LANES; i++) c[i] = __builtin_fma(a[i], b, c[i]);
     return c;
