@@ -10,7 +10,9 @@ from support import random_tones, synthesize
 
 N, K = 2**18, 10
 PACKAGES = "dask filelock jinja2 matplotlib pandas plotly psutil pyarrow pydantic pyfftw ruamel scipy"
-PLATFORM = "experiment metrics.scores present.plots.page runner.supervisor store.reader workflows"
+PLATFORM = (
+    "experiment.config.model metrics.scores present.plots.page runner.supervisor store.reader workflows"
+)
 HEAVY = {*PACKAGES.split(), *(f"sfftbench.{name}" for name in PLATFORM.split())}
 SIGNAL = "import numpy as np, sfftbench; x = np.load('x.npy', mmap_mode='r'); "
 
@@ -30,6 +32,7 @@ CASES = {
     "transform": (SIGNAL + f"assert sfftbench.transform(x, {K}).route == 'peeling'", ""),
     "plan": (SIGNAL + f"assert sfftbench.plan({N}, {K})(x).route == 'peeling'", ""),
     "a parameter": (SIGNAL + f"sfftbench.transform(x, {K}, accuracy=0.01)", "pydantic"),
+    "the command transform": (command("transform", "x.npy", "-k", str(K)), "psutil"),
     "help": (command("--help") + "; import sys; assert 'numpy' not in sys.modules", ""),
 }
 

@@ -19,7 +19,10 @@ MOST_SHIFTS: int = lib.SFFT_MAX_SHIFTED
 # Of 0 to 0.4, this leaves a tone loudest against the noise, for windows of one to two taps per bucket.
 SHARPENING = 0.3
 # Noise alone passes the threshold in about this share of the detections.
-FALSE_ALARMS = 0.01
+FALSE_ALARMS = 0.015
+# The fit of a found tone takes up one value of its band. It counts as this many, since misses come from the
+# cells that several share.
+TAKEN_UP = 3
 # A normal variable falls this many deviations short one time in a thousand.
 SURE = 3.09
 # With the most shifts, no detection takes fewer values than this many times the sigma²/|c|² that it reaches.
@@ -85,10 +88,8 @@ class Detection(NamedTuple):
         return energy * self.buckets / _figures(self.shape)[0]
 
     def gain(self, tones: int) -> float:
-        """What a tone with |c| = sigma adds to its cell's energy. At worst all the found tones lie in its
-        band, where the fit of each takes up one value.
-        """
-        return ADJACENT * (self.shifts * self.buckets - tones) * IN_BAND * _figures(self.shape)[1]
+        """What a tone with |c| = sigma adds to its cell's energy. At worst all the found tones share its band."""
+        return ADJACENT * (self.shifts * self.buckets - TAKEN_UP * tones) * IN_BAND * _figures(self.shape)[1]
 
     def reach(self, tones: int) -> float:
         """The sigma²/|c|² up to which it is sure to show a tone."""
