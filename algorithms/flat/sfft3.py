@@ -213,4 +213,6 @@ def _plan_comb(n: int, k: int, per_tone: int) -> Comb | None:
     wanted = per_tone * k
     least, most = COMB_LIMITS
     sizes = [size for size in divisors(n) if least * k <= size <= most * k and size < n / 2]
-    return Comb(n, min(sizes, key=lambda size: abs(math.log(size / wanted))), 2) if sizes else None
+    if not sizes:
+        return None
+    return Comb(n, min(sizes, key=lambda size: abs(math.log(size / wanted))), 2, in_place=True)

@@ -88,7 +88,7 @@ class Detection(NamedTuple):
         return energy * self.buckets / _figures(self.shape)[0]
 
     def gain(self, tones: int) -> float:
-        """What a tone with |c| = sigma adds to its cell's energy. At worst all the found tones share its band."""
+        """What a tone with |c| = sigma adds to its cell's energy, if all the found tones share its band."""
         return ADJACENT * (self.shifts * self.buckets - TAKEN_UP * tones) * IN_BAND * _figures(self.shape)[1]
 
     def reach(self, tones: int) -> float:
