@@ -1,4 +1,5 @@
 #include "peel/rounds.h"
+#include "peel/decode.h"
 #include "peel/footprint.h"
 #include "window/geometry.h"
 #include <math.h>
@@ -25,15 +26,19 @@ static const double QUIET_TO_MEAN = 1.6;
 static const double EMPTY_SPREAD = 2.0;
 
 /* From shift `last` on they grow geometrically, so that one more would be `period`: each fixes the next few bits
- * of a frequency. They are at least `apart` apart, so that no sample is read twice. */
-static void draw_shifts(sfft_round *round, sfft_rng *rng, int last, int64_t period, int64_t apart) {
+ * of a frequency. They are at least `apart` apart, so that no sample is read twice. The last `pairs` steps
+ * each give two adjacent shifts. */
+static void draw_shifts(sfft_round *round, sfft_rng *rng, int last, int pairs, int64_t period, int64_t apart) {
     double nominal = (double)round->shifts[last];
-    round->spacing = pow((double)period / nominal, 1.0 / (PACK - last));
+    round->spacing = pow((double)period / nominal, 1.0 / (PACK - last - pairs));
     for (int s = last + 1; s < PACK; s++) {
         nominal *= round->spacing;
         const int64_t range = (int64_t)(JITTER * nominal), least = round->shifts[s - 1] + apart;
         const int64_t shift = (int64_t)nominal - range + sfft_rng_below(rng, 2 * range + 1);
         round->shifts[s] = shift > least ? shift : least;
+        if (s < PACK - 2 * pairs) continue;
+        round->shifts[s] += round->shifts[s] & 1;
+        round->shifts[s + 1] = round->shifts[s] + 1, s++;
     }
 }
 
@@ -57,7 +62,13 @@ static void read_comb(sfft_round *round, const sfft_signal *signal, sfft_rng *rn
     /* The first four shifts share a cache line. */
     round->permutation.origin &= -SAMPLES_PER_LINE;
     for (int s = 1; s < SAMPLES_PER_LINE; s++) round->shifts[s] = s;
-    draw_shifts(round, rng, SAMPLES_PER_LINE - 1, apart, 1);
+    /* So do pairs of the others, as far as every tone that the round is sure to show can still be located. */
+    const int last = SAMPLES_PER_LINE - 1;
+    int pairs = 0;
+    while (pairs < (PACK - 1 - last) / 2 &&
+           sfft_least_snr(pow((double)apart / last, 1.0 / (PACK - last - pairs - 1))) <= SFFT_VISIBLE)
+        pairs++;
+    draw_shifts(round, rng, last, pairs, apart, 1);
     tabulate_shifts(round, samples);
     sfft_packs_hash(round->window->fft, signal, samples, apart, 0, round->buckets, NULL, round->values);
 }
@@ -69,7 +80,7 @@ static void read_window(sfft_round *round, const sfft_signal *signal, sfft_rng *
     const int64_t n = signal->n;
     if (round->hash == SFFT_BY_PERMUTATION) permutation->scale = sfft_rng_invertible(rng, n, &permutation->inverse);
     round->shifts[1] = (int64_t)(FIRST_SHIFT * (double)round->buckets);
-    draw_shifts(round, rng, 1, n, round->buckets);
+    draw_shifts(round, rng, 1, 0, n, round->buckets);
     tabulate_shifts(round, samples);
     const int64_t back = mul_mod(n - window->half, permutation->scale, modulus_of(n));
     for (int s = 0; s < PACK; s++) samples[s] = add_mod(samples[s], back, n);
