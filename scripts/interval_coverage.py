@@ -1,4 +1,4 @@
-"""Shows whether the 95% intervals of speed-ups are honest on this machine as it is. Takes about four minutes.
+"""Shows whether the 95% intervals of speed-ups are honest on this machine as it is. Takes a few minutes.
 
 A sweep is run five times, on other signals each time, with 20 executions a point. A cell is one algorithm at
 one point in one run. Its interval should cover the speed-up of the other four runs' timings pooled. That has

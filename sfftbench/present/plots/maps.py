@@ -32,7 +32,7 @@ MAP_NOTE = (
     f"Least median time among those that succeed in {MIN_SUCCESS:.0%} of executions, "
     "with its speed-up over the fastest dense baseline, or else its time. A dense route is no sparse win."
 )
-UNDECIDED_NOTE = " Grey: undecided, since noise could put any of these first."
+UNDECIDED_NOTE = " Names joined by “or” are undecided: noise could put any of them first."
 UNDECIDED_GREY = "#f1f1f1"
 
 
