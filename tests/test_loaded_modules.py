@@ -31,6 +31,8 @@ def folder(tmp_path_factory):
 CASES = {
     "transform": (SIGNAL + f"assert sfftbench.transform(x, {K}).route == 'peeling'", ""),
     "plan": (SIGNAL + f"assert sfftbench.plan({N}, {K})(x).route == 'peeling'", ""),
+    "the dense route": (SIGNAL + "assert sfftbench.transform(x[:1000], 3).route == 'dense'", ""),
+    "sfft3": (SIGNAL + f"sfftbench.transform(x, {K}, 'sfft3', 0)", "pydantic"),
     "a parameter": (SIGNAL + f"sfftbench.transform(x, {K}, accuracy=0.01)", "pydantic"),
     "the command transform": (command("transform", "x.npy", "-k", str(K)), "psutil"),
     "help": (command("--help") + "; import sys; assert 'numpy' not in sys.modules", ""),
@@ -43,3 +45,18 @@ def test_it_loads_only_what_it_uses(folder, code, used):
     done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert HEAVY & set(done.stdout.splitlines()[-1].split()) == set(used.split())
+
+
+def test_pyfftw_is_whole_when_the_user_imports_it_after_a_transform():
+    code = """
+import sys, numpy as np, sfftbench
+from sfftbench_algorithms.kernels.fft import planning
+sys.modules["dask"] = None  # which only takes time
+sfftbench.transform(np.ones(100), 1)
+import pyfftw
+assert pyfftw.FFTW is pyfftw.pyfftw.FFTW is planning.pyfftw.FFTW
+assert pyfftw.interfaces.numpy_fft.fft(np.ones(8))[0] == 8
+assert sfftbench.transform(np.ones(200), 1).frequencies.tolist() == [0]
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

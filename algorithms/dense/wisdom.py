@@ -21,7 +21,7 @@ Plan = TypeVar("Plan")
 
 def wisdom_path(n: int, dtype: str = "complex128") -> Path:
     """Named after the processor, so that unlike machines can share a home folder."""
-    processor = [platform.machine(), pyfftw.fftw_version, *processor_facts()]
+    processor = [platform.machine(), lazy_module("pyfftw").fftw_version, *processor_facts()]
     machine = hashlib.sha256(repr(processor).encode()).hexdigest()[:12]
     cache = Path(os.environ.get("SFFTBENCH_CACHE") or user_cache_path("sfftbench"))
     return cache / "wisdom" / machine / (f"{n}.txt" if dtype == "complex128" else f"{n}-{dtype}.txt")

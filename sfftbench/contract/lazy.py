@@ -1,7 +1,7 @@
 """Names and modules that are imported on first use, so that a process loads only what it uses."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
@@ -20,21 +20,22 @@ def import_name(package: str, homes: Mapping[str, str], name: str) -> Any:
 
 
 class _LazyModule:
-    __slots__ = ("_module", "_name")
+    __slots__ = ("_load", "_module", "_name")
 
-    def __init__(self, name: str) -> None:
-        self._name, self._module = name, None
+    def __init__(self, name: str, load: Callable[[str], Any]) -> None:
+        self._name, self._load = name, load
+        self._module: Any = None
 
     def __getattr__(self, attribute: str) -> Any:
         if attribute.startswith("__"):  # tools that inspect a module's globals ask for these
             raise AttributeError(attribute)
         if self._module is None or attribute not in vars(self._module):  # pydantic's own names are lazy
             with importing():
-                self._module = import_module(self._name)  # type: ignore[assignment]
+                self._module = self._module or self._load(self._name)
                 return getattr(self._module, attribute)
         return getattr(self._module, attribute)
 
 
-def lazy_module(name: str) -> Any:
+def lazy_module(name: str, load: Callable[[str], Any] = import_module) -> Any:
     """Stands for a module, and imports it when one of its names is first used."""
-    return _LazyModule(name)
+    return _LazyModule(name, load)

@@ -1,9 +1,14 @@
 """The one door to FFTW's planner, which is not thread-safe: plans are made and destroyed under one lock."""
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from importlib import import_module
+from importlib.machinery import ExtensionFileLoader, PathFinder
+from importlib.util import find_spec, module_from_spec
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -11,8 +16,24 @@ from numpy.typing import DTypeLike, NDArray
 
 from sfftbench.contract import lazy_module
 
-# It loads SciPy, which takes longer than most transforms that need no plan of FFTW's.
-pyfftw = lazy_module("pyfftw")
+
+def _without_package(name: str) -> ModuleType:
+    """pyFFTW's compiled module. Its package also imports SciPy and Dask, for interfaces to them, which takes
+    up to a hundred times as long. A later import of the package gets this same module.
+    """
+    package = None if "pyfftw" in sys.modules else find_spec("pyfftw")
+    spec = package and PathFinder.find_spec(name, package.submodule_search_locations)
+    if not spec or not isinstance(spec.loader, ExtensionFileLoader):
+        return import_module(name)
+    with _loading:  # it refuses to be set up twice at once
+        spec.loader.exec_module(module := module_from_spec(spec))
+    if "pyfftw" not in sys.modules:
+        sys.modules.pop(name, None)  # or that import would not make it an attribute of the package
+    return module
+
+
+_loading = threading.Lock()
+pyfftw = lazy_module("pyfftw.pyfftw", _without_package)
 
 CACHE_LINE = 64  # bytes
 IGNORE_WISDOM = "SFFTBENCH_IGNORE_WISDOM"
