@@ -108,7 +108,7 @@ def compile_kernels() -> list[Path]:
     jobs = [(path, isa) for path in kernel_sources() for isa in ISA_FLAGS if built_for(path, isa) == isa]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         intrinsics = dict(zip(ISA_FLAGS, pool.map(compiler.precompile_intrinsics, ISA_FLAGS), strict=True))
-        for made in pool.map(lambda job: compiler.compile(*job, intrinsics[job[1]]), jobs):
+        for made in pool.map(lambda job: compiler.compile(job[0], job[1], intrinsics[job[1]]), jobs):
             objects.append(made)
             if sys.stderr.isatty():
                 end = "\n" if len(objects) == len(jobs) else "\r"
