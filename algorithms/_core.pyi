@@ -136,43 +136,45 @@ class sfft_spread(CData):
     input: CData
     output: CData
 
-class sfft_hann(CData):
+class sfft_component(CData):
+    frequency: float
+    decay: float
+    coefficient: cplx
+    unknowns: int
+    state: int
+    level: float
+    threshold: float
+    one_sided: float
+    noise: float
+    misfit: float
+    strength: float
+    frequency_error: float
+    decay_error: float
+    size_error: float
+    reach: float
+
+class sfft_spectrum(CData):
     terms: CData
     n: int
     bins: int
     real: int
-    hann: CData
-    stored: CData
-    changed: CData
-    cleared: CData
+    quiet: float
+    least_decay: float
+    components: sfft_component
+    count: int
+    degree: int
+    baseline: CData
+    power: CData
     mean: CData
     peak: CData
-    plain: CData
+    touched: CData
 
 class sfft_detector(CData):
     chance: float
     slope: float
+    present: float
     least_level: float
-    least_bar: float
-
-class sfft_background(CData):
-    level: float
-    bar: float
-
-class sfft_peak(CData):
-    frequency: float
-    power: float
-    background: sfft_background
-
-class sfft_steady(CData):
-    frequency: float
-    coefficient: cplx
-    radius: int
-    background: sfft_background
-    error: float
-    strength: float
-    left: float
-    unsettled: int
+    least_threshold: float
 
 class sfft_window(CData):
     buckets: int
@@ -474,6 +476,13 @@ class Lib:
     SFFT_DIRECT_OUTPUTS: int
     SFFT_LONGEST_DIRECT: int
     SFFT_CELL: int
+    SFFT_DEGREE: int
+    SFFT_FREQUENCY: int
+    SFFT_DECAY: int
+    SFFT_BASELINE: int
+    SFFT_HELD: int
+    SFFT_SETTLED: int
+    SFFT_UNSETTLED: int
     SFFT_MAJORITY_BLOCK: int
     SFFT_RESPONSE_PIECES: int
     SFFT_RESPONSE_TERMS: int
@@ -552,17 +561,14 @@ class Lib:
     def sfft_floor_stream(self, x: CData | Sequence[int], bytes: int, streams: int, /) -> int: ...
     def sfft_floor_window(self, x: CData, n: int, step: int, count: int, taps: CData | Sequence[float], buckets: CData | Sequence[float], size: int, ahead: int, near: int, /) -> None: ...
     def sfft_floor_comb(self, plan: sfft_packs, x: CData, step: int, places: CData | Sequence[int], values: CData | Sequence[float], ahead: int, near: int, /) -> None: ...
-    def sfft_hann_survey(self, residual: sfft_hann, /) -> float: ...
-    def sfft_hann_resurvey(self, residual: sfft_hann, /) -> None: ...
-    def sfft_hann_store(self, residual: sfft_hann, first: int, count: int, to_change: int, /) -> None: ...
-    def sfft_hann_read(self, residual: sfft_hann, first: int, count: int, out: CData, /) -> None: ...
-    def sfft_hann_subtract(self, residual: sfft_hann, frequency: float, coefficient: cplx, radius: int, /) -> None: ...
-    def sfft_background_at(self, residual: sfft_hann, detector: sfft_detector, frequency: float, /) -> sfft_background: ...
-    def sfft_background_peaks(self, residual: sfft_hann, detector: sfft_detector, share: float, sure: float, peaks: sfft_peak, room: int, /) -> int: ...
-    def sfft_humps(self, power: CData | Sequence[float], size: int, mirrored: int, factor: float, places: CData | Sequence[int], grounds: CData | Sequence[float], room: int, /) -> int: ...
-    def sfft_steady_refine(self, residual: sfft_hann, tones: sfft_steady, count: int, quiet: float, sweeps: int, /) -> None: ...
-    def sfft_steady_judge(self, residual: sfft_hann, detector: sfft_detector, tones: sfft_steady, count: int, /) -> None: ...
-    def sfft_steady_restore(self, residual: sfft_hann, tones: sfft_steady, count: int, /) -> None: ...
+    def sfft_broad_peaks(self, power: CData | Sequence[float], size: int, mirrored: int, factor: float, places: CData | Sequence[int], levels: CData | Sequence[float], room: int, /) -> int: ...
+    def sfft_residual_survey(self, residual: sfft_spectrum, /) -> float: ...
+    def sfft_residual_update(self, residual: sfft_spectrum, power: int, /) -> None: ...
+    def sfft_residual_read(self, residual: sfft_spectrum, first: int, count: int, exact: int, out: CData, /) -> None: ...
+    def sfft_components_sum(self, components: sfft_component, count: int, n: int, jitter: CData | Sequence[float], out: CData, /) -> None: ...
+    def sfft_lines_fit(self, residual: sfft_spectrum, least_noise: float, sweeps: int, /) -> None: ...
+    def sfft_noise_around(self, residual: sfft_spectrum, detector: sfft_detector, components: sfft_component, count: int, /) -> None: ...
+    def sfft_noise_peaks(self, residual: sfft_spectrum, detector: sfft_detector, share: float, least: float, cells: CData | Sequence[int], peaks: sfft_component, room: int, /) -> int: ...
     def sfft_majority(self, marks: CData | Sequence[int], moduli: CData | Sequence[int], count: int, first: int, size: int, out: CData | Sequence[int], /) -> int: ...
     def sfft_permutation_draw(self, permutation: sfft_permutation, rng: sfft_rng, /) -> None: ...
     def sfft_window_response(self, window: sfft_window, distance: CData | Sequence[float], count: int, out: CData | Sequence[float], /) -> None: ...
@@ -676,15 +682,11 @@ class Ffi:
     @overload
     def new(self, name: Literal["sfft_spread *"], fields: Any = ..., /) -> sfft_spread: ...
     @overload
-    def new(self, name: Literal["sfft_hann *"], fields: Any = ..., /) -> sfft_hann: ...
+    def new(self, name: Literal["sfft_component *"], fields: Any = ..., /) -> sfft_component: ...
+    @overload
+    def new(self, name: Literal["sfft_spectrum *"], fields: Any = ..., /) -> sfft_spectrum: ...
     @overload
     def new(self, name: Literal["sfft_detector *"], fields: Any = ..., /) -> sfft_detector: ...
-    @overload
-    def new(self, name: Literal["sfft_background *"], fields: Any = ..., /) -> sfft_background: ...
-    @overload
-    def new(self, name: Literal["sfft_peak *"], fields: Any = ..., /) -> sfft_peak: ...
-    @overload
-    def new(self, name: Literal["sfft_steady *"], fields: Any = ..., /) -> sfft_steady: ...
     @overload
     def new(self, name: Literal["sfft_window *"], fields: Any = ..., /) -> sfft_window: ...
     @overload

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .contract.lazy import import_name
 
 if TYPE_CHECKING:
-    from .api import FoundTones, Plan, Result, find_tones, plan, transform
+    from .api import FoundTones, Plan, Result, UnexplainedSignalWarning, find_tones, plan, transform
     from .api.runs import NoisyMachineWarning, run
     from .api.stored import load
     from .contract import Unsupported
@@ -23,6 +23,7 @@ __all__ = [
     "NoisyMachineWarning",
     "Plan",
     "Result",
+    "UnexplainedSignalWarning",
     "Unsupported",
     "find_tones",
     "load",
@@ -34,7 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".api": "FoundTones Plan Result find_tones plan transform",
+    ".api": "FoundTones Plan Result UnexplainedSignalWarning find_tones plan transform",
     ".api.runs": "NoisyMachineWarning run",
     ".api.stored": "load",
     ".contract": "InputError Unsupported",

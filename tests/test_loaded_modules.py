@@ -35,6 +35,10 @@ CASES = {
     "sfft3": (SIGNAL + f"sfftbench.transform(x, {K}, 'sfft3', 0)", "pydantic"),
     "a parameter": (SIGNAL + f"sfftbench.transform(x, {K}, accuracy=0.01)", "pydantic"),
     "the command transform": (command("transform", "x.npy", "-k", str(K)), "psutil"),
+    "find_tones": (SIGNAL + "assert len(sfftbench.find_tones(x)) == 10", ""),
+    "the sparse route to tones": (SIGNAL + f"assert sfftbench.find_tones(x, {K}).route == 'sparse'", ""),
+    "the command tones": (command("tones", "x.npy"), ""),
+    "list": (command("list"), "pydantic"),
     "help": (command("--help") + "; import sys; assert 'numpy' not in sys.modules", ""),
 }
 

@@ -1,35 +1,43 @@
 """`auto-tones`: the route that gives the precision asked for at the least cost."""
 
-from pydantic import Field, field_validator
-
-from sfftbench.contract import Algorithm, ArraySignal, OffGridTones, Parameters, Problem, cached_property
+from sfftbench.contract import (
+    Algorithm,
+    ArraySignal,
+    OffGridTones,
+    Problem,
+    UnevenSignal,
+    cached_property,
+    deferred_params,
+    setting,
+)
 
 from .. import references
 from .dense import DenseRoute
 from .search import Search
 from .segments import SegmentsRoute
 from .sparse import HandOn, Reason, SparseRoute, is_large_file
-from .whole import plan_whole
+from .whole import find_in_whole, plan_whole
+
+
+def _ascending(band: tuple[float, float] | None) -> tuple[float, float] | None:
+    if band and band[0] > band[1]:
+        raise ValueError("the lowest frequency comes first")
+    return band
 
 
 class AutoTones(Algorithm):
     """Tones at real frequencies: from few samples where that can be checked, and else from all of them."""
 
-    class Params(Parameters):
-        precision: float = Field(
+    @deferred_params
+    class Params:
+        precision: float = setting(
             0.01, ge=0, description="the RMS error allowed in frequency, in bins; 0 asks for the least"
         )
-        band: tuple[float, float] | None = Field(
-            None, description="the lowest and the highest frequency wanted, in signed bins"
+        band: tuple[float, float] | None = setting(
+            None, _ascending, description="the lowest and the highest frequency wanted, in signed bins"
         )
-        progress: bool = Field(False, description="show long work on standard error")
-
-        @field_validator("band")
-        @classmethod
-        def _ascends(cls, band: tuple[float, float] | None) -> tuple[float, float] | None:
-            if band and band[0] > band[1]:
-                raise ValueError("the lowest frequency comes first")
-            return band
+        resolution: float = setting(0.0, ge=0, description="components closer than so many bins are one row")
+        progress: bool = setting(False, description="show long work on standard error")
 
     bibtex = references.SFFTBENCH
     task = "tones"
@@ -38,7 +46,7 @@ class AutoTones(Algorithm):
 
     def __init__(self, problem: Problem, params: Params) -> None:
         super().__init__(problem, params)
-        self.search = Search.of(problem, params.band, params.progress)
+        self.search = Search.of(problem, params.band, params.progress, params.resolution)
         self.precision = params.precision
 
     @cached_property
@@ -55,10 +63,14 @@ class AutoTones(Algorithm):
             self.sparse.plan_ahead()
 
     def execute(self, signal: ArraySignal, seed: int) -> OffGridTones:
-        if not self.precision:
+        if isinstance(signal, UnevenSignal):
+            reason = Reason.GAPS
+        elif not self.precision:
             reason = Reason.BEST
         elif self.search.rows is None and not is_large_file(signal.samples):
             reason = Reason.NO_K
+        elif self.search.resolution:
+            reason = Reason.RESOLUTION
         elif self.sparse is None:
             reason = Reason.COST
         else:
@@ -66,6 +78,6 @@ class AutoTones(Algorithm):
                 return self.sparse.find(signal, seed)
             except HandOn as handed:
                 reason = handed.reason
-        answer = self.whole.find(signal)
+        answer = find_in_whole(self.whole, self.search, signal)
         answer.info = {**(answer.info or {}), "reason": reason.value}
         return answer

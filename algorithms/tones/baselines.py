@@ -1,22 +1,25 @@
 """What is done without a sparse method: one FFT, and work on its peaks. Both take the K strongest."""
 
+from typing import Any
+
 import numpy as np
 
-from sfftbench.contract import Algorithm, ArraySignal, OffGridTones, Parameters, Problem, Unsupported
+from sfftbench.contract import Algorithm, ArraySignal, InputError, OffGridTones, Problem, Unsupported
 
 from .. import references
 from ..kernels.fft.long import plan_fft
 from ..kernels.fft.planning import aligned
-from ..kernels.lines.residual import STEADY, Records, Residual
-from .dense import SHORTEST, refuse
+from ..kernels.lines.residual import BASELINE, COMPONENT, FREQUENCY, UNSETTLED, Records, Residual
+from .dense import SHORTEST
+from .model import CHANCE, SWEEPS
+from .pursuit import SAME
 from .rounding import arithmetic_spur
-from .rows import hann_gain, power_of, terms_of
+from .rows import distance, mean_of
 from .search import Search
-from .steady import CHANCE, SWEEPS, apart_from
 
 ROUNDS = 6
 ROUND_RANGE = 0.1  # a round takes peaks down to this share of the power of its strongest
-ROUNDING = 1e-24  # of the signal's energy, in each term
+ROUNDING = 1e-24  # of the signal's power, in each term
 
 
 class PeaksOfFft(Algorithm):
@@ -29,37 +32,38 @@ class PeaksOfFft(Algorithm):
     uses_sigma = False
     in_place = True
 
-    def __init__(self, problem: Problem, params: Parameters) -> None:
+    def __init__(self, problem: Problem, params: Any) -> None:
         super().__init__(problem, params)
         if problem.n < SHORTEST:
             raise Unsupported(f"takes at least {SHORTEST} samples")
         self.search = search = Search.of(problem)
         self.rows = search.rows or problem.n
         self.residual = Residual(problem.n, search.real)
-        self.residual.detector.chance = CHANCE
-        self._fft = plan_fft(problem.n, search.dtype)
-        self._terms = aligned(self.residual.bins)
-        is_single = self._fft.term_type != self._terms.dtype
-        self._spectrum = aligned(self.residual.bins, self._fft.term_type) if is_single else self._terms
+        self.residual.detector.chance, self.residual.detector.present = CHANCE, 1.0
+        self._fft, terms = plan_fft(problem.n, search.dtype), self.residual.terms
+        self._spectrum = (
+            terms if self._fft.term_type == terms.dtype else aligned(len(terms), self._fft.term_type)
+        )
 
     def transform(self, signal: ArraySignal) -> float:
-        """Returns the signal's energy. A real signal's mean is taken out, and kept in `mean`."""
-        terms = self._terms
+        """Returns the signal's power. A real signal's mean is taken out, and kept in `mean`."""
+        terms, n = self.residual.terms, self.problem.n
         if self._fft.spectrum(signal.whole_samples(), self._spectrum) is not terms:
             terms[:] = self._spectrum
-        self.mean = terms[0].real if self.search.real else 0.0
-        terms[0] -= self.mean
-        energy = self.residual.survey(terms) + abs(terms[0]) ** 2
-        if not np.isfinite(energy):
-            refuse(signal)
-        return energy
+        self.mean = terms[0].real / n if self.search.real else 0.0
+        terms[0] -= self.mean * n
+        power = self.residual.survey() + abs(terms[0] / n) ** 2
+        if not np.isfinite(power):
+            signal.require_finite(everywhere=True)
+            raise InputError("the samples are too large to transform; scale them down")
+        return power
 
     def strongest_peaks(self, count: int, least: float = 0.0) -> Records:
         cells = self.residual.peak
         # A peak's lobe lies in at most two cells.
         rank = len(cells) - 2 * count
-        peaks = self.residual.maxima(max(np.partition(cells, rank)[rank] if rank > 0 else 0.0, least))
-        return peaks[np.argsort(-peaks["power"])[:count]]
+        peaks = self.residual.peaks(least=max(np.partition(cells, rank)[rank] if rank > 0 else 0.0, least))
+        return peaks[np.argsort(-peaks["strength"])[:count]]
 
 
 class FftPeaks(PeaksOfFft):
@@ -67,11 +71,12 @@ class FftPeaks(PeaksOfFft):
 
     def execute(self, signal: ArraySignal, seed: int) -> OffGridTones:
         self.transform(signal)
-        frequencies, n = self.strongest_peaks(self.rows)["frequency"], self.problem.n
+        frequencies = self.strongest_peaks(self.rows)["frequency"]
         bins = np.rint(frequencies)
-        gain = hann_gain(frequencies - bins)
+        delta = frequencies - bins
+        gain = np.exp(1j * np.pi * delta) * (np.sinc(delta) + (np.sinc(delta - 1) + np.sinc(delta + 1)) / 2)
         terms = self.residual.terms_at(bins.astype(np.int64)[:, None] + (-1, 0, 1)) @ (-0.5, 1, -0.5)
-        return OffGridTones(frequencies, terms / gain / n, half=self.search.real, offset=self.mean / n)
+        return OffGridTones(frequencies, terms / gain, half=self.search.real, offset=self.mean)
 
 
 class FftNewton(PeaksOfFft):
@@ -82,38 +87,41 @@ class FftNewton(PeaksOfFft):
     """
 
     def execute(self, signal: ArraySignal, seed: int) -> OffGridTones:
-        residual, n = self.residual, self.problem.n
-        energy = self.transform(signal)
-        residual.detector.least_level = quiet = ROUNDING * energy or 1.0
-        spur = arithmetic_spur(n, float(np.finfo(self.search.dtype).eps), energy, self.mean**2)
-        tones = np.zeros(0, STEADY)
+        residual, n, real = self.residual, self.problem.n, self.search.real
+        power = self.transform(signal)
+        residual.clear()
+        residual.detector.least_level = least = ROUNDING * power or 1.0
+        residual.c.quiet = max(float(np.median(residual.mean[:: len(residual.mean) // 1024 + 1])), least)
+        spur = arithmetic_spur(n, float(np.finfo(self.search.dtype).eps), power, self.mean**2)
+        model = np.zeros(
+            int(real), COMPONENT
+        )  # the mean held a part of each tone, which the baseline gives back
+        model["unknowns"] = BASELINE
         for _ in range(ROUNDS + self.rows):
-            if self.search.real and len(tones):  # the mean held a part of each tone
-                residual.remove_offset()
-            residual.resurvey()
-            peaks = apart_from(tones, self.strongest_peaks(self.rows + len(tones), spur), n)
-            peaks = peaks[peaks["power"] >= ROUND_RANGE * peaks["power"].max(initial=0.0)]
-            if not len(peaks):
+            if len(model) == self.rows + real:
                 break
-            new = np.zeros(min(len(peaks), self.rows - len(tones)), STEADY)
-            new["frequency"] = peaks["frequency"][: len(new)].clip(
-                *(1, n / 2 - 0.4) if self.search.real else (None, n)
+            peaks = self.strongest_peaks(self.rows + len(model), spur)
+            peaks = peaks[distance(peaks["frequency"], model["frequency"], n) > SAME]
+            new = peaks[peaks["strength"] >= ROUND_RANGE * peaks["strength"].max(initial=0.0)]
+            if not len(new := new[: self.rows + real - len(model)]):
+                break
+            new["frequency"], new["unknowns"] = (
+                new["frequency"].clip(*(1, n / 2 - 0.4) if real else (None, n)),
+                FREQUENCY,
             )
-            tones = np.concatenate([tones, new])
+            model = np.concatenate([model, new])
             for _ in range(2):  # the noise about a tone is known better once the tone is gone
-                tones = tones[np.argsort(tones["frequency"])]
-                residual.judge(tones)
-                tones["unsettled"] = True
-                residual.refine(tones, max(quiet, float(tones["level"].min())), SWEEPS)
-            if len(tones) == self.rows:
-                break
-        tones = tones[power_of(tones) > 0]
-        offset = (self.mean - terms_of(tones, [0], self.search)[0].real) / n if self.search.real else 0.0
-        coefficients = tones["coefficient"] / n
+                model = model[np.argsort(model["frequency"])]
+                model["level"], model["state"] = residual.noise_at(model["frequency"])["level"], UNSETTLED
+                residual.c.quiet = min(residual.c.quiet, model["level"].min())
+                residual.subtract(model, power=False)
+                residual.fit(SWEEPS)
+                residual.subtract(model)
+        tones = model[model["coefficient"] != 0]
+        errors, offset = (
+            tones["frequency_error"] * np.sqrt(tones["noise"]),
+            self.mean - 2 * mean_of(tones, n).real,
+        )
         return OffGridTones(
-            tones["frequency"].copy(),
-            coefficients,
-            tones["error"].copy(),
-            half=self.search.real,
-            offset=offset,
+            tones["frequency"].copy(), tones["coefficient"].copy(), errors, half=real, offset=offset * real
         )

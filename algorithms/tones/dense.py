@@ -1,31 +1,34 @@
 """The dense route: every tone and line that stands out of the noise in the whole spectrum.
 
-One FFT, then work near the peaks alone: steady tones by least squares, which reaches the Cramér-Rao bound,
-and then the unsteady lines in what they leave.
+One FFT, and then work near the peaks alone. The model is fitted, what it cannot fit becomes wide lines, and
+the rows are held against the signal.
 """
 
 import math
-from typing import NoReturn
 
 import numpy as np
 
-from sfftbench.contract import ArraySignal, InputError, OffGridTones, Samples, Unsupported
+from sfftbench.contract import FloatArray, Samples, Unsupported
 
-from ..kernels.fft.long import plan_fft
-from ..kernels.fft.planning import aligned
-from ..kernels.lines.residual import CELL, Residual
+from ..kernels.fft.long import SHORT, plan_fft
+from ..kernels.lines.residual import CELL, FREQUENCY, Records, Residual
+from . import verify
+from .gaps import Gaps
+from .model import Model
+from .pursuit import Pursuit
 from .rounding import Rounding
-from .rows import answer_from, terms_of
+from .rows import LORENTZIAN_WIDTH, Findings, grouped, make_rows, mean_of, rms_of_decay
 from .search import Search
-from .sidebands import merge_parts
-from .steady import SteadyTones
-from .unsteady import UnsteadyLines
+from .wide import WideLines
 
 SHORTEST = 16  # samples: a tone, an offset and a trend, and enough left over to tell the noise
-SAFE_ENERGY = (1e-100, 1e100)  # within this, products of powers stay in range
-FLOOR_PARTS, FLOOR_PROBES = 32, 5
-PART_CELLS, FEWEST_PARTS = 8, 8  # a short band has smaller parts, down to one cell
-FLOOR_MARGIN = 2.0  # times the noise's RMS: a tone that far above the bar is seldom missed
+SAFE_POWER = (1e-100, 1e100)  # within this, products of powers stay in range
+SLOWEST = 0.5  # cycles while it lasts; a slower cosine is part of the baseline
+LEAST_ERROR = 1e-8  # bins: about where the fits of an exact signal come to rest
+
+
+class NotFinite(Exception):
+    """The spectrum is not: there are gaps, or the samples are too large."""
 
 
 class DenseRoute:
@@ -34,53 +37,111 @@ class DenseRoute:
             raise Unsupported(f"finding tones takes at least {SHORTEST} samples, not {search.n}")
         self._search = search
         self._residual = Residual(search.n, search.real)
-        self._fft = plan_fft(search.n, np.float64 if search.real else np.complex128)
-        self._terms = aligned(self._residual.bins)
+        self._dtype = np.float64 if search.real else np.complex128
+        # NumPy's FFT needs no plan, and is as fast while the signal stays in the cache.
+        self._fft = plan_fft(search.n, self._dtype) if search.n > SHORT else None
 
-    def find(self, signal: ArraySignal) -> OffGridTones:
-        search, residual, samples = self._search, self._residual, signal.whole_samples()
-        # Read in place, one channel of a mapped file would keep the pages of all its channels in memory.
-        strided = samples.mapping is not None and not samples.array.flags.c_contiguous
-        terms = self._fft.spectrum(
-            Samples(samples.read(self._fft.dtype)) if strided else samples, self._terms
+    def find(self, samples: Samples, jitter: FloatArray | None = None, has_gaps: bool = False) -> Findings:
+        return self.find_and_fill(samples, jitter, has_gaps)[0]
+
+    def find_and_fill(
+        self, samples: Samples, jitter: FloatArray | None, has_gaps: bool
+    ) -> tuple[Findings, Samples]:
+        """The findings, and the record with no gaps and on its grid."""
+        search, unit = self._search, 1.0
+        values, gaps, variance, mean = self._transform(samples, jitter, has_gaps)
+        if not SAFE_POWER[0] < variance + mean * mean < SAFE_POWER[1]:
+            if not math.isfinite(unit := float(np.abs(self._residual.terms).max()) / search.n):
+                raise NotFinite
+            unit = unit if unit > np.finfo(np.float64).tiny else 1.0
+            samples = Samples(samples.array, samples.scale / unit, samples.zero, samples.mapping)
+            values, gaps, variance, mean = self._transform(samples, jitter, has_gaps)
+        rounding = Rounding.of(samples, variance, mean**2 or float(not variance), search.least / unit)
+        found = self._analyse(Model(self._residual, values, rounding, gaps), variance)
+        if found.floor**2 > found.power:
+            found.floor = min(found.floor, values.peak() / (1 + search.real))
+        found.power, found.unit = found.power * (found.power > rounding.arithmetic), unit
+        return found, Samples(gaps.filled, unit) if gaps else values
+
+    def _transform(
+        self, samples: Samples, jitter: FloatArray | None, has_gaps: bool
+    ) -> tuple[Samples, Gaps | None, float, float]:
+        """The samples that were transformed, their gaps, their variance, and the size of their mean."""
+        residual = self._residual
+        with np.errstate(all="ignore"):
+            gaps = Gaps(samples.read(self._dtype), jitter) if has_gaps else None
+            samples = Samples(gaps.filled) if gaps else samples
+            # Read in place, one channel of a mapped file would keep the pages of all its channels in memory.
+            if self._fft is None or (samples.mapping is not None and not samples.array.flags.c_contiguous):
+                samples = Samples(samples.read(self._dtype))
+            if self._fft:
+                self._fft.spectrum(samples, residual.terms)
+            else:
+                (np.fft.rfft if samples.real else np.fft.fft)(samples.array, out=residual.terms)
+            return samples, gaps, residual.survey(), float(abs(residual.terms[0])) / residual.n
+
+    def _analyse(self, model: Model, variance: float) -> Findings:
+        search, residual, n = self._search, self._residual, model.n
+        # One more than is asked for, since the floor is the strongest that is left out.
+        most = None if search.rows is None or search.resolution else search.rows + 1
+        # The power that the window hides is at the record's ends, and may be that of a decay.
+        hidden = variance + abs(residual.terms[0] / n) ** 2 - (1 + model.real) * CELL * residual.mean.sum()
+        hidden = math.inf if model.gaps or not most else abs(hidden + model.real * residual.power[0])
+        rows, lines, depth = self._fit(model, hidden, most)
+        powers = np.abs(grouped(rows[search.wanted(rows["frequency"])], n, 0.0)["coefficient"]) ** 2
+        if depth and np.count_nonzero(powers > depth) < (
+            search.rows or 0
+        ):  # the strongest were parts of few lines
+            rows, lines, _ = self._fit(model, hidden, None)
+
+        mean = residual.terms[0] / n
+        offset = (mean - 2 * mean_of(rows, n)).real if model.real else 0.0
+        power = model.gaps.power_about(offset) if model.gaps else variance + abs(mean - offset) ** 2
+        part, warnings = model.part(0), []
+        doubtful = ~verify.hold_their_power(rows, residual) | (
+            model.gaps.are_aliases(rows) if model.gaps else False
         )
-        energy, scale = residual.survey(terms), 1.0
-        if not SAFE_ENERGY[0] < energy < SAFE_ENERGY[1]:
-            largest = float(np.abs(terms).max())
-            if not math.isfinite(largest):
-                refuse(signal)
-            scale = 1 / largest if largest > np.finfo(np.float64).tiny else 1.0
-            terms *= scale
-            energy = residual.survey(terms)
-        rounding = Rounding.of(samples, energy, abs(terms[0]) ** 2 or float(not energy), scale)
+        if doubtful.any():
+            warnings.append(
+                "a line that the samples do not bear out was left out, and the floor raised above it"
+            )
+        rows, least = rows[~doubtful], np.abs(rows["coefficient"][doubtful]).max(initial=0.0)
+        if power and (share := verify.share_in_outbursts(part, lines, power)) > verify.WORTH_A_WARNING:
+            warnings.append(
+                f"about {min(share, 1):.0%} of the energy is in clicks, sweeps or notes that come and go, "
+                "which no row describes; try a part of the record"
+            )
+        return Findings(rows, max(verify.floor_of(part, search, rows, lines), least), offset, power, warnings)
 
-        steady = SteadyTones(residual, rounding).find()
-        lines = UnsteadyLines(residual, search, steady)
-        rows = merge_parts(lines.find(), search)
-        floor = self._floor(lines)
-        offset = 0.0
-        if search.real:
-            offset = (terms[0] - terms_of(rows[rows["width"] == 0], [0], search)[0]).real
-        energy += abs(terms[0] - offset) ** 2
-        unit = 1 / scale / search.n
-        rows["coefficient"] *= unit
-        return answer_from(rows, search, "dense", floor * unit, math.sqrt(energy) * unit, offset * unit)
-
-    def _floor(self, lines: UnsteadyLines) -> float:
-        """What a tone needs to be found in the noisiest of `FLOOR_PARTS` parts of the band, off the lines."""
-        residual, search = self._residual, self._search
-        low, high = search.band or (0, residual.bins)
-        low, high = (max(low, 0), min(high, residual.bins)) if search.real else (low, high)
-        cells = int(high - low) // CELL
-        count = FLOOR_PROBES * min(max(cells // PART_CELLS, min(cells, FEWEST_PARTS), 1), FLOOR_PARTS)
-        places = low + (np.arange(count) + 0.5) * (high - low) / count
-        levels, bars = residual.backgrounds(places)
-        needed = np.sqrt(bars) + FLOOR_MARGIN * np.sqrt(levels)
-        needed = np.where(lines.is_taken(places), needed.min(), needed)
-        return float(np.sort(needed.reshape(-1, FLOOR_PROBES))[:, FLOOR_PROBES // 2].max())
+    def _fit(self, model: Model, hidden: float, most: int | None) -> tuple[Records, WideLines, float]:
+        """The rows, the wide lines among them, and the power below which any may have been passed over."""
+        pursuit, parts = Pursuit(model, self._search, most), range(len(model.sizes))
+        if most:
+            pursuit.run(parts[:1])
+        if hidden < pursuit.depth / 2:
+            parts = parts[:1]
+        else:
+            pursuit.run(parts)
+        lines = WideLines(model, parts, pursuit, self._search.origin)
+        rows = _rows_of(model)[~lines.absorbed]
+        if model.real:
+            rows = rows[rows["frequency"] >= SLOWEST * np.maximum(rows["decay"] / np.pi, 1)]
+        return np.concatenate([rows, lines.rows]), lines, pursuit.depth
 
 
-def refuse(signal: ArraySignal) -> NoReturn:
-    """For a signal whose spectrum is not finite."""
-    signal.require_finite(everywhere=True)
-    raise InputError("the samples are too large to transform; scale them down")
+def _rows_of(model: Model) -> Records:
+    c, gaps = model.components, model.gaps
+    present = model.parts[0].known_share(c["frequency"], c["level"])
+    noise = np.sqrt(c["noise"] * (gaps.inflation(c) if gaps else 1)) / present
+    coefficients = c["coefficient"] * rms_of_decay(c["decay"])
+    share = noise * c["size_error"] / np.abs(c["coefficient"])
+    # A frequency that is held at 0 or N/2 is known about as well as it would be elsewhere.
+    errors = np.where(c["unknowns"] & FREQUENCY, c["frequency_error"] * noise, share * math.sqrt(3) / np.pi)
+    return make_rows(
+        c["frequency"],
+        coefficients,
+        error=np.maximum(errors / math.sqrt(gaps.spread() if gaps else 1), LEAST_ERROR),
+        size_error=share * np.abs(coefficients),
+        width=LORENTZIAN_WIDTH * np.abs(c["decay"]),
+        decay=c["decay"],
+    )

@@ -16,13 +16,22 @@ in closed form, no longer stand well above the rest. Where the fit is not concav
 import math
 
 import numpy as np
-import scipy.fft
 from pydantic import Field
 
-from sfftbench.contract import Algorithm, ArraySignal, OffGridTones, Parameters, Problem, Unsupported
+from sfftbench.contract import (
+    Algorithm,
+    ArraySignal,
+    OffGridTones,
+    Parameters,
+    Problem,
+    Unsupported,
+    lazy_module,
+)
 
 from .. import references
 from ..kernels.off_grid.projections import Projections
+
+fft = lazy_module("scipy.fft")
 
 MAX_TONES, MAX_LENGTH = 512, 2**24
 # The terms kept from an oversampled FFT, in bins for each tone: its main lobe and a sidelobe on each side.
@@ -89,7 +98,7 @@ class Detector:
             return float(self.kept[sizes.argmax()])
 
         n, oversampling = self.tones.n, self.oversampling
-        sizes = np.abs(scipy.fft.fft(self.tones.residual(), oversampling * n))
+        sizes = np.abs(fft.fft(self.tones.residual(), oversampling * n))
         if not sizes[::oversampling].max() > n * self.threshold:
             return None
         largest = np.argpartition(sizes, -self.count - 1)[-self.count - 1 :]

@@ -23,21 +23,21 @@ FEWEST_DIGITS, MOST_DIGITS, FEWEST_VALUES = 3, 12, 6  # from which significant d
 
 @dataclass(frozen=True)
 class Rounding:
-    """Powers are those of a term of `fft(x)`, unscaled."""
+    """Powers are those of a term of `fft(x) / N`."""
 
     n: int
     real: bool
     arithmetic: float  # the largest spur of floating point
     step: float  # between the values that samples take; 0 if there is none
-    energy: float  # about the mean
+    variance: float
 
     @classmethod
-    def of(cls, samples: Samples, energy: float, mean: float, scale: float = 1.0) -> "Rounding":
-        """`energy` and `mean` are the powers of all terms but the first, and of the first, of `scale · x`."""
+    def of(cls, samples: Samples, variance: float, mean: float, least: float = 0.0) -> "Rounding":
+        """`mean` is the power of the signal's mean, and `least` the size of any other known spur."""
         stored = samples.array.dtype
         last_place = float(np.finfo(stored).eps) if stored.kind in "fc" else 0.0
-        arithmetic = arithmetic_spur(samples.n, last_place, energy, mean)
-        return cls(samples.n, samples.real, arithmetic, scale * step_of(ArraySignal(samples)), energy)
+        arithmetic = max(arithmetic_spur(samples.n, last_place, variance, mean), least**2)
+        return cls(samples.n, samples.real, arithmetic, step_of(ArraySignal(samples)), variance)
 
     @property
     def level(self) -> float:
@@ -50,16 +50,16 @@ class Rounding:
         """
         if not self.step:
             return self.arithmetic
-        variance = level / self.n / (1 if self.real else 2) / self.step**2
+        variance = level * self.n / (1 if self.real else 2) / self.step**2
         steps = SPUR_STEPS * math.exp(-2 * math.pi**2 * max(variance - 1 / 12, 0.0))
-        spur = (steps * self.step * self.n / (2 if self.real else 1)) ** 2
-        return max(self.arithmetic, min(spur, SPUR_SHARE**2 * self.energy / (2 if self.real else 1)))
+        spur = (steps * self.step / (2 if self.real else 1)) ** 2
+        return max(self.arithmetic, min(spur, SPUR_SHARE**2 * self.variance / (2 if self.real else 1)))
 
 
-def arithmetic_spur(n: int, last_place: float, energy: float, mean: float) -> float:
+def arithmetic_spur(n: int, last_place: float, variance: float, mean: float) -> float:
     """The power of the largest spur of floating point."""
     phase = max(PHASE_ROUNDING * n, FINEST)
-    return max(phase**2 * energy, max(last_place, PHASE_ROUNDING) ** 2 * (energy + mean))
+    return max(phase**2 * variance, max(last_place, PHASE_ROUNDING) ** 2 * (variance + mean))
 
 
 def step_of(signal: ArraySignal) -> float:
@@ -73,7 +73,7 @@ def step_of(signal: ArraySignal) -> float:
         groups.append(signal.take(group).real)
         samples.release()
     values = np.unique(groups)
-    if len(values) < 2 or signal.first_bad is not None:
+    if len(values := values[np.isfinite(values)]) < 2:
         return 0.0
     return max(_common_step(values, samples), _last_digit(values, samples))
 

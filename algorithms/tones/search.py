@@ -20,15 +20,24 @@ class Search:
     dtype: np.dtype
     band: tuple[float, float] | None = None
     progress: bool = False  # on standard error, for long work
+    resolution: float = 0.0  # bins: closer components are one row
+    # Of a signal that is a band of another: where its bin 0 lies there, and the size of what was added in
+    # cutting.
+    origin: float = 0.0
+    least: float = 0.0
 
     @classmethod
     def of(
-        cls, problem: Problem, band: tuple[float, float] | None = None, progress: bool = False
+        cls,
+        problem: Problem,
+        band: tuple[float, float] | None = None,
+        progress: bool = False,
+        resolution: float = 0.0,
     ) -> "Search":
         """A K of N bounds nothing."""
         dtype = np.dtype(problem.dtype)
         rows = problem.k if dtype.kind == "c" else (problem.k + 1) // 2
-        return cls(problem.n, None if problem.k >= problem.n else rows, dtype, band, progress)
+        return cls(problem.n, None if problem.k >= problem.n else rows, dtype, band, progress, resolution)
 
     @property
     def real(self) -> bool:

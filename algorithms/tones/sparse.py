@@ -15,12 +15,14 @@ import math
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from sfftbench.contract import ArraySignal, OffGridTones, Samples
 
 from ..kernels.off_grid.teeth import MAX_ROUNDS, MIN_BUCKETS, MIN_STRIDE, SHIFTS, TeethFit
 from .rounding import step_of
+from .rows import Findings, answer_from, make_rows
 from .search import Search
-from .sidebands import sideband_groups
 
 # Sizes.
 BUCKETS_PER_TONE = 8  # a tone then collides in a third of the rounds, and rarely in two
@@ -59,6 +61,8 @@ class Reason(StrEnum):
 
     NO_K = "with no k, the whole signal shows the weakest tones"
     BEST = "a precision of 0 needs every sample"
+    RESOLUTION = "a resolution needs every component of a row"
+    GAPS = "the record has gaps, or its times are uneven"
     COST = "reading everything is as cheap"
     SILENT = "the samples read were zero, or too small or large to square"
     UNSTEADY = "a line is not steady, or two are too close"
@@ -122,20 +126,17 @@ class SparseRoute:
         try:
             verdict = self._search()
             self._check(verdict, seed)
-            if self._wavers():
-                raise HandOn(Reason.UNSTEADY)
         finally:
             del self._signal
             if sum(fit.sizes) > KEPT_BUCKETS:
                 fit.free()
-        answer = fit.answer()
-        answer.info = {
-            "route": "sparse",
-            "floor": max(verdict.floor, verdict.least, self._strongest_left_out(verdict)),
-            "unexplained": verdict.unexplained,
-            "samples": signal.reads,
-        }
-        return answer
+        tones = fit.answer()
+        # Samples that span the record evenly tell a tone's size and its frequency in this fixed proportion.
+        size_errors = abs(tones.coefficients) * np.asarray(tones.errors) * (math.pi / math.sqrt(3))
+        rows = make_rows(tones.frequencies, tones.coefficients, error=tones.errors, size_error=size_errors)
+        floor = max(verdict.floor, verdict.least, self._strongest_left_out(verdict))
+        found = Findings(rows, floor, tones.offset, unexplained=verdict.unexplained)
+        return answer_from(found, self.search, "sparse", signal.reads)
 
     def _strongest_left_out(self, verdict: Any) -> float:
         """The verdict lists the tones in the band first, by size."""
@@ -211,7 +212,7 @@ class SparseRoute:
         if self._step is None:
             signal = self._signal
             self._step = step_of(signal) if signal.samples.array.dtype.kind in "fc" else 0.0
-            signal.require_finite()
+            self._require_no_gap()
         return self._step * math.sqrt(2 - self.search.real) / 2
 
     def _size_to_locate(self, verdict: Any) -> int:
@@ -250,20 +251,13 @@ class SparseRoute:
             in_page = math.log(PAGE_BYTES / abs(samples.array.strides[0])) / math.log(self.n / size)
             self._spend(PAGE_WORK * size * (1 + locates * (SHIFTS - 1) * max(1 - in_page, 0)))
         fit.read(size, locates, self._deep)
-        self._signal.require_finite()
+        self._require_no_gap()
         if not POWERS[0] < fit.c.power < POWERS[1]:
             raise HandOn(Reason.SILENT)
 
-    def _wavers(self) -> bool:
-        """Whether some of the steady tones are the sidebands of one line."""
-        fit, count = self.fit, self.fit.c.count - self.fit.real
-        if count < 3:
-            return False
-        frequencies = fit.frequencies[:count]
-        if not fit.real:
-            frequencies = frequencies - self.n * (frequencies >= self.n / 2)
-        order = frequencies.argsort()
-        return bool(sideband_groups(frequencies[order], fit.coefficients[order], self.search))
+    def _require_no_gap(self) -> None:
+        if self._signal.first_bad is not None:
+            raise HandOn(Reason.GAPS)
 
     def _check(self, verdict: Any, seed: int) -> None:
         fit, samples = self.fit, self._signal.samples
@@ -271,6 +265,6 @@ class SparseRoute:
         imprecision = fit.c.count * fit.c.round[0].taper.leakage + (self.n * math.ulp(1.0)) ** 2 + RANGE**2
         tolerance = samples.rounding(fit.c.power) ** 2 + imprecision * fit.c.power
         residual = fit.check(seed, tolerance)
-        self._signal.require_finite()
+        self._require_no_gap()
         if residual.stands_clear or residual.left > EXCESS * (verdict.sigma**2 + tolerance):
             raise HandOn(Reason.CHECK)

@@ -1,136 +1,166 @@
 #include "lines/residual.h"
-#include "lines/dirichlet.h"
+#include "lines/model.h"
 #include <string.h>
 
-enum { CHUNK = 256 }; /* bins of a tone's spectrum worked out at a time */
+enum { BLOCK = 256 }; /* bins or samples worked out at a time */
 
-static cplx term(const sfft_hann *r, int64_t k) {
-    k = wrap(k, r->n);
+static const double HANN_GAIN = 1.5; /* in the power of noise */
+
+SFFT_INLINE int64_t cell_count(const sfft_spectrum *r) { return (r->bins + SFFT_CELL - 1) / SFFT_CELL; }
+
+SFFT_INLINE cplx term(const sfft_spectrum *r, int64_t k) {
+    if (k < 0 || k >= r->n) k = wrap(k, r->n);
     return k < r->bins ? r->terms[k] : c_conj(r->terms[r->n - k]);
 }
 
-SFFT_INLINE int64_t cell_count(const sfft_hann *r) { return (r->bins + SFFT_CELL - 1) / SFFT_CELL; }
-
-SFFT_INLINE int64_t cell_size(const sfft_hann *r, int64_t cell) {
-    const int64_t left = r->bins - cell * SFFT_CELL;
-    return left < SFFT_CELL ? left : SFFT_CELL;
-}
-
-SFFT_INLINE int is_inner(const sfft_hann *r, int64_t cell) { return cell && (cell + 1) * SFFT_CELL < r->bins; }
-
-SFFT_INLINE void window_inner(const cplx *restrict terms, cplx *restrict out) {
-    const double *x = (const double *)terms;
-    double *h = (double *)out;
+static void subtract(const sfft_spectrum *r, double f, double d, cplx c, int64_t first, int count, cplx *out) {
+    double g[2 * (BLOCK + 2)];
+    exponential(f, d, r->n, first, count, g, 0);
 #pragma omp simd
-    for (int j = 0; j < 2 * SFFT_CELL; j++) h[j] = x[j] - 0.5 * (x[j - 2] + x[j + 2]);
+    for (int j = 0; j < count; j++) out[j] = c_sub(out[j], c_mul(c, (cplx){g[j], g[count + j]}));
 }
 
-static void window(const sfft_hann *r, int64_t cell, cplx *out) {
-    const int64_t first = cell * SFFT_CELL;
-    if (is_inner(r, cell))
-        window_inner(r->terms + first, out);
-    else
-        for (int64_t k = first; k < first + cell_size(r, cell); k++)
-            out[k - first] = c_sub(r->terms[k], c_scale(c_add(term(r, k - 1), term(r, k + 1)), 0.5));
+static void subtract_baseline(const sfft_spectrum *r, int64_t first, int count, cplx *out) {
+    for (int j = 0; j < count; j++) {
+        const cplx q = polynomial_term(first + j, r->n);
+        cplx sum = q.re ? (cplx){0.0, 0.0} : r->baseline[0];
+        cplx power = q;
+        for (int p = 1; p <= r->degree; p++, power = c_mul(power, q)) sum = c_add(sum, c_mul(r->baseline[p], power));
+        out[j] = c_sub(out[j], sum);
+    }
 }
 
-SFFT_INLINE double energy(const cplx *values, int64_t count) {
-    const double *parts = (const double *)values;
-    double sum = 0.0;
-#pragma omp simd reduction(+ : sum)
-    for (int64_t j = 0; j < 2 * count; j++) sum += parts[j] * parts[j];
-    return sum;
+/* Of up to BLOCK + 2 bins. Components count within `share` of their reach. */
+static void read_block(const sfft_spectrum *r, int64_t first, int count, double share, cplx *out) {
+    const double half = 0.5 * count, middle = (double)first + half, scale = 1.0 / (double)r->n;
+    for (int j = 0; j < count; j++) out[j] = c_scale(term(r, first + j), scale);
+    for (const sfft_component *c = r->components; c < r->components + r->count; c++) {
+        const double within = half + share * c->reach;
+        if (fabs(bins_from(middle, c->frequency, r->n)) <= within) {
+            if (c->unknowns & SFFT_BASELINE) subtract_baseline(r, first, count, out);
+            else subtract(r, c->frequency, c->decay, c->coefficient, first, count, out);
+        }
+        if (r->real && !(c->unknowns & SFFT_BASELINE) && fabs(bins_from(middle, -c->frequency, r->n)) <= within)
+            subtract(r, -c->frequency, c->decay, c_conj(c->coefficient), first, count, out);
+    }
 }
 
-SFFT_INLINE void summarize(sfft_hann *r, int64_t cell, const cplx *h, int64_t size) {
-    double sum = 0.0, peak = 0.0;
+void sfft_residual_read(const sfft_spectrum *r, int64_t first, int64_t count, int exact, cplx *out) {
+    for (int64_t j = 0; j < count; j += BLOCK)
+        read_block(r, first + j, (int)least(count - j, BLOCK), exact ? INFINITY : 1.0, out + j);
+}
+
+/* The power of one cell, from the terms x[−1] to x[size]. Returns the energy of those in the cell. */
+SFFT_INLINE double window_cell(sfft_spectrum *r, int64_t cell, const cplx *x, int64_t size, double scale) {
+    const double *parts = (const double *)x;
+    double *restrict power = r->power + cell * SFFT_CELL, squares[2 * SFFT_CELL], sum = 0.0, peak = 0.0, energy = 0.0;
+#pragma omp simd reduction(+ : energy)
+    for (int64_t j = 0; j < 2 * size; j++) {
+        const double h = (parts[j] - 0.5 * (parts[j - 2] + parts[j + 2])) * scale, plain = parts[j] * scale;
+        squares[j] = h * h, energy += plain * plain;
+    }
 #pragma omp simd reduction(+ : sum) reduction(max : peak)
     for (int64_t j = 0; j < size; j++) {
-        const double power = c_power(h[j]);
-        sum += power;
-        peak = power > peak ? power : peak;
+        power[j] = (squares[2 * j] + squares[2 * j + 1]) * (1.0 / HANN_GAIN);
+        sum += power[j], peak = power[j] > peak ? power[j] : peak;
     }
-    r->mean[cell] = sum / SFFT_CELL, r->peak[cell] = peak;
+    r->mean[cell] = sum / (double)size, r->peak[cell] = peak;
+    return energy;
 }
 
-double sfft_hann_survey(sfft_hann *r) {
-    double total = 0.0;
-    for (int64_t cell = 0; cell < cell_count(r); cell++) {
-        const cplx *x = r->terms + cell * SFFT_CELL;
-        const int64_t size = cell_size(r, cell), skip = !cell;
-        cplx h[SFFT_CELL];
-        double sum;
-        if (is_inner(r, cell)) {
-            window_inner(x, h);
-            summarize(r, cell, h, SFFT_CELL);
-            sum = energy(x, SFFT_CELL);
-        } else {
-            window(r, cell, h);
-            summarize(r, cell, h, size);
-            sum = energy(x + skip, size - skip);
+double sfft_residual_survey(sfft_spectrum *r) {
+    const int64_t cells = cell_count(r);
+    const double scale = 1.0 / (double)r->n;
+    double energy = 0.0;
+    for (int64_t cell = 1; cell < cells - 1; cell++)
+        energy += window_cell(r, cell, r->terms + cell * SFFT_CELL, SFFT_CELL, scale);
+    for (int64_t cell = 0; cell < cells; cell += cells > 1 ? cells - 1 : 1) {
+        const int64_t first = cell * SFFT_CELL, size = least(r->bins - first, SFFT_CELL);
+        cplx x[SFFT_CELL + 2];
+        for (int j = 0; j < size + 2; j++) x[j] = term(r, first - 1 + j);
+        window_cell(r, cell, x + 1, size, scale);
+        for (int j = !cell; j < size; j++) energy += c_power(c_scale(x[j + 1], scale));
+    }
+    memset(r->touched, 0, (size_t)cells);
+    return energy;
+}
+
+/* Under the window a tail is a/(π·u³), which at this share of the reach is a fiftieth of the noise. */
+static const double WINDOWED_REACH = 0.25;
+enum { NOW = 1, BEFORE = 2 };
+
+void sfft_residual_update(sfft_spectrum *r, int power) {
+    for (int64_t i = 0; i < r->count; i++) r->components[i].reach = reach_of(r, r->components + i);
+    if (!power) return;
+    const int64_t cells = cell_count(r);
+    for (const sfft_component *c = r->components; c < r->components + r->count; c++) {
+        const int64_t side = (int64_t)(WINDOWED_REACH * c->reach) + SFFT_CELL, bin = nearest_index(c->frequency);
+        for (int64_t k = bin - side; k <= bin + side; k += SFFT_CELL / 2) {
+            const int64_t at = wrap(k, r->n);
+            if (at < r->bins) r->touched[at / SFFT_CELL] |= NOW;
         }
-        r->plain[cell] = sum / SFFT_CELL;
-        r->stored[cell] = r->changed[cell] = r->cleared[cell] = 0;
-        total += sum;
+        r->touched[cells - 1] |= NOW; /* it may be narrower than a step */
     }
-    return total;
-}
-
-void sfft_hann_resurvey(sfft_hann *r) {
-    const uint8_t *const end = r->changed + cell_count(r);
-    for (uint8_t *at = r->changed; (at = memchr(at, 1, (size_t)(end - at))); *at = 0) {
-        const int64_t cell = at - r->changed;
-        r->cleared[cell] = 0;
-        summarize(r, cell, r->hann + cell * SFFT_CELL, cell_size(r, cell));
-    }
-}
-
-void sfft_hann_store(sfft_hann *r, int64_t first, int64_t count, int to_change) {
-    for (int64_t cell = first / SFFT_CELL; cell * SFFT_CELL < first + count; cell++) {
-        if (!r->stored[cell]) window(r, cell, r->hann + cell * SFFT_CELL);
-        r->stored[cell] = 1;
-        r->changed[cell] |= to_change != 0;
-    }
-}
-
-void sfft_hann_read(sfft_hann *r, int64_t first, int64_t count, cplx *out) {
-    while (count > 0) {
-        const int64_t k = wrap(first, r->n), left = (k < r->bins ? r->bins : r->n) - k;
-        const int64_t run = left < count ? left : count;
-        if (k < r->bins) {
-            sfft_hann_store(r, k, run, 0);
-            memcpy(out, r->hann + k, (size_t)run * sizeof(cplx));
-        } else {
-            sfft_hann_store(r, r->n - k - run + 1, run, 0);
-            for (int64_t j = 0; j < run; j++) out[j] = c_conj(r->hann[r->n - k - j]);
+    for (int64_t cell = 0; cell < cells; cell++) {
+        if (!r->touched[cell]) continue;
+        int64_t end = cell + 1;
+        while (end < cells && r->touched[end] && (end - cell) * SFFT_CELL < BLOCK) end++;
+        const int64_t first = cell * SFFT_CELL;
+        cplx x[BLOCK + 2];
+        read_block(r, first - 1, (int)(least(end * SFFT_CELL, r->bins) - first + 2), WINDOWED_REACH, x);
+        for (; cell < end; cell++) {
+            const int64_t size = least(r->bins - cell * SFFT_CELL, SFFT_CELL);
+            window_cell(r, cell, x + 1 + (cell * SFFT_CELL - first), size, 1.0);
+            r->touched[cell] = r->touched[cell] & NOW ? BEFORE : 0;
         }
-        first += run, out += run, count -= run;
+        cell--;
     }
 }
 
-/* H[k] −= a · hann(g)(f − k), for the bins from `first` up to `end`. */
-static void subtract_range(sfft_hann *r, double f, cplx a, int64_t first, int64_t end) {
-    while (first < end) {
-        const int64_t k = wrap(first, r->n), left = end - first < r->n - k ? end - first : r->n - k;
-        const int count = left < CHUNK ? (int)left : CHUNK;
-        double g[CHUNK + 2];
-        dirichlet(f, r->n, k - 1, count + 2, g, 0);
-        sfft_hann_store(r, k, count, 1);
-        cplx *h = r->hann + k;
+enum { RUN = 64, TILE = RUN * RUN }; /* samples: the value at one is that at its run's start, times one from a table */
+
+/* exp(w) to 1e-12, for |Im w| up to π/4 and |Re w| under 0.01. */
+SFFT_INLINE cplx exp_near_zero(cplx w) {
+    const double z = w.im * w.im, size = 1.0 + w.re * (1.0 + w.re * (0.5 + w.re * (1.0 / 6 + w.re / 24)));
+    double c = 1.0, s = 1.0;
+#pragma GCC unroll 6
+    for (int k = 12; k; k -= 2) c = 1.0 - c * z * (1.0 / (k * (k - 1))), s = 1.0 - s * z * (1.0 / (k * (k + 1)));
+    return (cplx){size * c, size * s * w.im};
+}
+
+/* exp((2πi·f − d)·t/n) at RUN times, `step` apart. */
+SFFT_INLINE void powers(const sfft_component *c, double n, int64_t first, int step, double *re, double *im) {
 #pragma omp simd
-        for (int j = 0; j < count; j++) h[j] = c_sub(h[j], c_scale(a, g[j + 1] - 0.5 * (g[j] + g[j + 2])));
-        first += count;
+    for (int j = 0; j < RUN; j++) {
+        const cplx value = phasor(c->frequency * (((double)first + j * step) / n));
+        re[j] = value.re, im[j] = value.im;
     }
+    if (!c->decay) return;
+    const double fall = exp(-c->decay * step / n);
+    double size = exp(-c->decay * (double)first / n);
+    for (int j = 0; j < RUN; j++, size *= fall) re[j] *= size, im[j] *= size;
 }
 
-void sfft_hann_subtract(sfft_hann *r, double frequency, cplx coefficient, int64_t radius) {
-    const cplx a = c_mul(coefficient, half_turn(frequency));
-    int64_t first = nearest_index(frequency) - radius, end = first + 2 * radius + 1;
-    if (r->real) {
-        first = first < 0 ? 0 : first, end = end > r->bins ? r->bins : end;
-        /* Otherwise the mirror image is further than `radius` from all of these bins. */
-        if (first == 0 || end == r->bins) subtract_range(r, -frequency, c_conj(a), first, end);
-    } else if (end - first > r->n)
-        end = first + r->n;
-    subtract_range(r, frequency, a, first, end);
+void sfft_components_sum(const sfft_component *components, int64_t count, int64_t n, const double *jitter, cplx *out) {
+    const double length = (double)n;
+    for (int64_t first = 0; first < n; first += TILE) {
+        const int size = (int)least(n - first, TILE);
+        double re[TILE] = {0}, im[TILE] = {0}, table[2][RUN], starts[2][RUN];
+        for (const sfft_component *c = components; c < components + count; c++) {
+            if (c->decay * (double)first > 50.0 * length) continue; /* it has died out */
+            powers(c, length, 0, 1, table[0], table[1]), powers(c, length, first, RUN, starts[0], starts[1]);
+            const cplx rate = {-c->decay / length, 2.0 * PI * c->frequency / length};
+            for (int at = 0; at < size; at += RUN) {
+                const cplx start = c_mul(c->coefficient, (cplx){starts[0][at / RUN], starts[1][at / RUN]});
+                const int run = (int)least(size - at, RUN);
+#pragma omp simd
+                for (int j = 0; j < run; j++) {
+                    cplx value = c_mul(start, (cplx){table[0][j], table[1][j]});
+                    if (jitter) value = c_mul(value, exp_near_zero(c_scale(rate, jitter[first + at + j])));
+                    re[at + j] += value.re, im[at + j] += value.im;
+                }
+            }
+        }
+        for (int j = 0; j < size; j++) out[first + j] = (cplx){re[j], im[j]};
+    }
 }

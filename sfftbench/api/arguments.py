@@ -6,7 +6,7 @@ import operator
 from typing import Any, TypeGuard
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..contract import INT24, InputError, Samples
 
@@ -17,12 +17,30 @@ def is_plain(x: Any) -> TypeGuard[np.ndarray]:
 
 
 def as_samples(x: ArrayLike | Samples) -> Samples:
-    """Copies nothing that is an array already."""
+    """Copies nothing that is an array already. Refuses masked values."""
     if is_plain(x):
         return Samples(x)
+    if (mask := mask_of(x)) is not None:
+        raise InputError(
+            f"sample {mask.argmax()} is masked; a DFT needs every sample, but `find_tones` takes gaps"
+        )
+    return unmasked_samples(x)
+
+
+def mask_of(x: Any) -> NDArray[np.bool_] | None:
+    """Which samples are masked, by NumPy's `mask` or another library's such as astropy's. None if none is."""
+    array = x.array if isinstance(x, Samples) else x
+    mask = getattr(array, "mask", None)
+    if mask is None or callable(mask) or not np.any(mask):  # pandas has a method of that name
+        return None
+    mask = np.atleast_1d(np.broadcast_to(np.asarray(mask, bool), np.shape(array)))
+    return np.asarray(mask.reshape(len(mask), -1).any(axis=1))
+
+
+def unmasked_samples(x: ArrayLike | Samples) -> Samples:
+    """Whatever lies under a mask is taken as it is."""
     if isinstance(x, Samples):
         return _checked(x)
-    _require_unmasked(x)
     mapping = None
     if isinstance(x, np.memmap) and (mapped := getattr(x, "_mmap", None)) is not None:
         _require_whole_file(x, mapped)
@@ -48,17 +66,9 @@ def _require_whole_file(x: np.memmap[Any, Any], mapping: mmap.mmap) -> None:
         )
 
 
-def _require_unmasked(x: Any) -> None:
-    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
-        first = np.argwhere(np.atleast_1d(np.ma.getmaskarray(x)))[0, 0]
-        raise InputError(f"sample {first} is masked; fill or cut out the gaps first")
-
-
 def _checked(samples: Samples) -> Samples:
     """The kernels trust a description, and would read past the end of an array of another shape."""
     array = samples.array
-    if type(array) is not np.ndarray:
-        _require_unmasked(array)
     kinds = "biufc" if array.ndim == 1 else "biuf" if array.shape[1:] == (2,) else None
     if not kinds or not samples.n or not (array.dtype.kind in kinds or array.dtype == INT24):
         raise InputError(

@@ -79,6 +79,8 @@ class FindTones(PublicCall):
         super().__init__(problem, params)
         self._real = np.dtype(problem.dtype).kind == "f"
         self._keywords = dict(self.given)
+        if "resolution" in self._keywords:
+            self._keywords["resolution"] /= problem.n
         if band := self._keywords.get("band"):  # from bins to cycles a sample
             self._keywords["band"] = tuple(end / problem.n for end in band)
 

@@ -4,9 +4,10 @@ import math
 import numbers
 import os
 import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,13 +21,22 @@ from ..contract import (
     OffGridTones,
     Problem,
     Samples,
+    UnevenSignal,
     Unsupported,
 )
-from .arguments import as_samples, whole_number
+from .arguments import is_plain, mask_of, unmasked_samples, whole_number
 from .cache import PLANS, Pool
+
+if TYPE_CHECKING:
+    from ..signals.readers import Recording
 
 ALGORITHM = "auto-tones"
 LONGEST = 2**40  # samples
+SCANNED = 2**20  # up to so many samples, a look for gaps takes about as long as the sparse route
+
+
+class UnexplainedSignalWarning(UserWarning):
+    """The signal holds something that is neither noise nor described by the rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +61,10 @@ class FoundTones:
     sample_rate: float | None
     center_hz: float
     reason: str | None  # why the route is not the sparse one, in words for people
+    decay: FloatArray  # per second; 0 for a steady tone, and NaN for a line that is wide for another cause
+    amplitude_error: FloatArray  # the standard error
+    missing: int  # how many samples were gaps
+    warnings: tuple[str, ...]  # what the rows do not describe, in words for people
 
     def __len__(self) -> int:
         return len(self.hz)
@@ -65,22 +79,69 @@ def find_tones(
     precision: float = 0.01,
     seed: int = 0,
     *,
+    resolution: float | None = None,
     progress: bool | None = None,
 ) -> FoundTones:
     """The tones of an array, a memory map or a file: at most `k`, or all that stand out of the noise.
 
     `band` is the lowest and the highest hz wanted. `precision` is the RMS error allowed in frequency, in bins
-    of `sample_rate / N`; 0 asks for the best that the samples allow. `progress` shows long work on standard
-    error, by default if that is a terminal.
+    of `sample_rate / N`; 0 asks for the best that the samples allow. Components closer than `resolution`, in
+    hz, are one row. `progress` shows long work on standard error, by default if that is a terminal.
+
+    NaN and masked samples are gaps, and up to half may be.
     """
     if isinstance(x, (str, os.PathLike)):
         from ..signals.readers import ReadOptions, read_signal
 
-        recording = read_signal(Path(x).expanduser(), ReadOptions())
-        x = recording.samples
+        recording = read_signal(Path(x).expanduser(), ReadOptions(), gaps=True)
+        signal = signal_of(recording)
         sample_rate = recording.sample_rate if sample_rate is None else sample_rate
         center_hz = recording.center_hz if center_hz is None else center_hz
-    samples = as_samples(x)
+    else:
+        signal = _with_gaps(x)
+    found = tones_of(signal, k, sample_rate, center_hz, band, precision, seed, resolution, progress)
+    for warning in found.warnings:
+        warnings.warn(warning, UnexplainedSignalWarning, stacklevel=2)
+    return found
+
+
+def signal_of(recording: "Recording") -> ArraySignal:
+    samples = recording.samples
+    if recording.jitter is not None or _has_nan(samples, LONGEST if samples.mapping is None else SCANNED):
+        return UnevenSignal(samples, recording.jitter)
+    return ArraySignal(samples)
+
+
+def _with_gaps(x: Any) -> ArraySignal:
+    samples = Samples(x) if is_plain(x) else unmasked_samples(x)
+    if type(x) is not np.ndarray and (mask := mask_of(x)) is not None:
+        values = samples.read(samples.dtype)
+        values[mask] = np.nan
+        return UnevenSignal(Samples(values))
+    return UnevenSignal(samples) if _has_nan(samples, SCANNED) else ArraySignal(samples)
+
+
+def _has_nan(samples: Samples, longest: int) -> bool:
+    """In a longer signal, the route that reads a gap finds it."""
+    if samples.n > longest or samples.array.dtype.kind not in "fc":
+        return False
+    with np.errstate(all="ignore"):
+        return bool(np.isnan(samples.array.sum()) and np.isnan(samples.array).any())
+
+
+def tones_of(
+    signal: ArraySignal,
+    k: int | None,
+    sample_rate: float | None,
+    center_hz: float | None,
+    band: tuple[float | None, float | None] | None,
+    precision: float,
+    seed: int,
+    resolution: float | None,
+    progress: bool | None,
+) -> FoundTones:
+    """`find_tones`, which leaves it to the caller to pass on the warnings."""
+    samples = signal.samples
     n, real = samples.n, samples.real
     rate = 1.0 if sample_rate is None else _number(sample_rate, "sample_rate")
     centre = 0.0 if center_hz is None else _number(center_hz, "center_hz")
@@ -96,12 +157,14 @@ def find_tones(
         raise InputError(f"precision must be at least 0, not {precision}")
     if k is not None and (k := whole_number(k, "k")) < 1:
         raise InputError(f"k must be at least 1, or None for every tone, not {k}")
+    if (resolution := 0.0 if resolution is None else _number(resolution, "resolution")) < 0:
+        raise InputError(f"resolution must be at least 0, not {resolution}")
     terms = n if k is None else min(k * (1 + real), n)
     bins = None if band is None else _band_in_bins(band, n, real, rate, centre)
     shown = bool(sys.stderr and sys.stderr.isatty() if progress is None else progress)
-    key = (ALGORITHM, n, terms, samples.dtype, precision, bins, shown)
-    answer = PLANS.call(key, lambda: _Finder(*key[1:]), samples, whole_number(seed, "seed") % 2**63)
-    return _in_units(answer, samples, k, None if sample_rate is None else rate, centre)
+    key = (ALGORITHM, n, terms, samples.dtype, precision, bins, resolution / rate * n, shown)
+    answer = PLANS.call(key, lambda: _Finder(*key[1:]), signal, whole_number(seed, "seed") % 2**63)
+    return _in_units(answer, n, None if sample_rate is None else rate, centre)
 
 
 class _Finder:
@@ -112,21 +175,22 @@ class _Finder:
         dtype: np.dtype[Any],
         precision: float,
         band: tuple[float, float] | None,
+        resolution: float,
         progress: bool,
     ) -> None:
         if n > LONGEST:
             raise Unsupported(f"N = {n} is over the limit of 2^{LONGEST.bit_length() - 1}")
         kind = registry.load(ALGORITHM)
-        params = registry.check_params(
-            ALGORITHM, kind, {"precision": precision, "band": band, "progress": progress}
-        )
+        params = registry.params_for_call(ALGORITHM, kind, {})
+        vars(params).update(
+            precision=precision, band=band, resolution=resolution, progress=progress
+        )  # checked
         self._plans: Pool[Algorithm] = Pool(lambda: kind(Problem(n, terms, 0.0, dtype.name), params))
 
-    def __call__(self, samples: Samples, seed: int) -> OffGridTones:
-        plan, signal = self._plans.take(), ArraySignal(samples)
+    def __call__(self, signal: ArraySignal, seed: int) -> OffGridTones:
+        plan = self._plans.take()
         answer = plan.execute(signal, seed)
         self._plans.give_back(plan)
-        signal.require_finite()
         assert isinstance(answer, OffGridTones)
         return answer
 
@@ -156,25 +220,21 @@ def _band_in_bins(band: Any, n: int, real: bool, rate: float, centre: float) -> 
     return (max(low, lowest) - centre) / rate * n, (min(high, highest) - centre) / rate * n
 
 
-def _in_units(
-    answer: OffGridTones, samples: Samples, k: int | None, rate: float | None, centre: float
-) -> FoundTones:
-    n, info = samples.n, answer.info or {}
-    sizes, step, mirrors = np.abs(answer.coefficients), (rate or 1.0) / n, 2.0 if answer.half else 1.0
-    order = (-sizes).argsort(kind="stable")[:k]
-    bins, coefficients = answer.frequencies[order], answer.coefficients[order]
+def _in_units(answer: OffGridTones, n: int, rate: float | None, centre: float) -> FoundTones:
+    info = answer.info or {}
+    step, mirrors = (rate or 1.0) / n, 2.0 if answer.half else 1.0
+    bins, coefficients = answer.frequencies, answer.coefficients
     if not answer.half:
         bins -= n * np.floor(bins / n + 0.5)
-    errors, widths = (
-        np.zeros(len(order)) if each is None else each[order] * step
-        for each in (answer.errors, answer.widths)
+    errors, widths, decays, size_errors = (
+        np.asarray(each) for each in (answer.errors, answer.widths, answer.decays, answer.size_errors)
     )
     return FoundTones(
         bins * step + centre,
-        sizes[order] * mirrors,
+        np.abs(coefficients) * mirrors,
         np.arctan2(coefficients.imag, coefficients.real),
-        errors,
-        widths,
+        errors * step,
+        widths * step,
         float(answer.offset),
         float(info["floor"]) * mirrors,
         float(info["unexplained"]),
@@ -184,4 +244,8 @@ def _in_units(
         rate,
         centre,
         info.get("reason"),
+        decays * step,
+        size_errors * mirrors,
+        info.get("missing", 0),
+        tuple(info.get("warnings", ())),
     )

@@ -13,25 +13,32 @@ if TYPE_CHECKING:
     from ..signals.readers import ReadOptions
 
 Band = tuple[float | None, float | None]
-MOST_DIGITS = 15  # of a frequency
+
+
+def _parse_frequency(text: str) -> float:
+    """In Hz, from `50`, `-1.5k` or cycles in a unit of time, as in `1.9/d`."""
+    from ..present.tables.tones import SECONDS
+    from ..signals.readers.quantities import parse_hertz
+
+    number, _, per = text.strip().rpartition("/")
+    is_per_time = per in SECONDS.keys() - {"s"}
+    text = number if is_per_time else text.strip()
+    try:
+        hz = parse_hertz(text.removeprefix("-")) * (-1 if text.startswith("-") else 1)
+    except ValueError as error:
+        raise click.BadParameter(
+            f"{error}, or as cycles in a minute, hour, day or year: 1.9/min, /h, /d, /yr"
+        ) from None
+    return hz / SECONDS[per] if is_per_time else hz
 
 
 def _parse_band(ctx: click.Context, param: click.Parameter, text: str | None) -> Band | None:
-    from ..signals.readers.quantities import parse_hertz
-
-    def hertz(end: str) -> float | None:
-        sign = -1 if end.startswith("-") else 1
-        return sign * parse_hertz(end.removeprefix("-")) if end else None
-
     if text is None:
         return None
     low, dots, high = text.partition("..")
     if not dots or high.startswith("."):
         raise click.BadParameter(f"'{text}' is not a band; write it as 45..55, 433.9M..434M or 1k..")
-    try:
-        return hertz(low.strip()), hertz(high.strip())
-    except ValueError as error:
-        raise click.BadParameter(str(error)) from None
+    return _parse_frequency(low) if low.strip() else None, _parse_frequency(high) if high.strip() else None
 
 
 @click.command("tones", cls=FileCommand)
@@ -40,7 +47,16 @@ def _parse_band(ctx: click.Context, param: click.Parameter, text: str | None) ->
     "-k", "--k", "k", type=Size(), help="The most tones to return; a real sine is one [all that stand out]."
 )
 @click.option(
-    "--band", metavar="LO..HI", callback=_parse_band, help="Only tones in this band, such as 45..55 or 1k.."
+    "--band",
+    metavar="LO..HI",
+    callback=_parse_band,
+    help="Only tones in this band, such as 45..55, 1k.. or, in cycles a day, 1.8/d..2.1/d.",
+)
+@click.option(
+    "--resolution",
+    metavar="HZ",
+    callback=lambda ctx, param, text: None if text is None else _parse_frequency(text),
+    help="Components closer than this are one row, such as the sidebands of a vibrato.",
 )
 @click.option(
     "--precision",
@@ -56,6 +72,7 @@ def command(
     file: Path | None,
     k: int | None,
     band: Band | None,
+    resolution: float | None,
     precision: float,
     seed: int,
     as_json: bool,
@@ -63,53 +80,40 @@ def command(
     read_options: "ReadOptions",
 ) -> None:
     """Find a recording's tones, each once, with frequency, amplitude and phase."""
-    from ..api import find_tones
+    from ..api.tones import signal_of, tones_of
     from ..contract import InputError, Unsupported
+    from ..present.tables.formats import as_text
+    from ..present.tables.tones import tones_table, unit_for
 
     file, figure = file_and_figure(file, plot, "tones")
-    recording = open_recording(file, read_options)
+    recording = open_recording(file, read_options, gaps=True)
     rate, centre = recording.sample_rate, recording.center_hz
     if rate is None and read_options.center_hz is None:
         centre = None  # cycles a sample cannot be added to it
     try:
-        found = find_tones(recording.samples, k, rate, centre, band, precision, seed, progress=True)
+        found = tones_of(signal_of(recording), k, rate, centre, band, precision, seed, resolution, True)
     except (InputError, Unsupported) as error:
         counted = f" (counting from sample {recording.offset})" if recording.offset else ""
         raise InputError(f"{file}{counted}: {error}") from None
+    unit = unit_for(rate, recording.time_unit)
     if as_json:
         click.echo(json.dumps(_report(found)))
     elif len(found):
-        click.echo(_as_table(found))
+        click.echo(as_text(tones_table(found, unit)))
     click.echo(_remark(found), err=True)
     if figure:
         from ..present.plots.tones import draw_tones
 
-        save_figure(figure, lambda: draw_tones(recording.samples, found, band, file.name))
+        save_figure(figure, lambda: draw_tones(recording.samples, found, band, file.name, unit))
 
 
 def _report(found: "FoundTones") -> dict[str, Any]:
-    return {
+    fields = {
         name: value.tolist() if hasattr(value, "tolist") else value for name, value in vars(found).items()
     }
-
-
-def _as_table(found: "FoundTones") -> str:
-    from ..present.tables.formats import Table, as_text
-
-    columns = {
-        "Hz" if found.sample_rate else "cycles/sample": list(map(_to_its_error, found.hz, found.hz_error)),
-        "error": [f"{error:.2g}" for error in found.hz_error],
-        "amplitude": [f"{amplitude:.5g}" for amplitude in found.amplitude],
-        "phase (rad)": [f"{phase:z.3f}" for phase in found.phase],
-        "width": [f"{width:.3g}" if width else "steady" for width in found.width_hz],
-    }
-    return as_text(Table(list(columns), list(zip(*columns.values(), strict=True)), frozenset(columns)))
-
-
-def _to_its_error(hz: float, error: float) -> str:
-    """Down to the second digit of the error."""
-    finest = max(error / 10, abs(hz) * 10.0 ** (1 - MOST_DIGITS)) or 1.0
-    return f"{hz:z.{min(max(-math.floor(math.log10(finest)), 0), MOST_DIGITS)}f}"
+    return fields | {
+        "decay": [None if math.isnan(each) else each for each in fields["decay"]]
+    }  # JSON has no NaN
 
 
 def _remark(found: "FoundTones") -> str:
@@ -120,8 +124,12 @@ def _remark(found: "FoundTones") -> str:
     parts.append(f"tones below an amplitude of {found.floor:.2g} may be missing")
     parts.append(f"{100 * found.unexplained:.3g}% of the energy unexplained")
     lines = ["; ".join(parts), f"route: {found.route}; read {found.samples} of {found.n} samples"]
+    if found.missing:
+        lines[-1] += f", and {found.missing} {'are' if found.missing > 1 else 'is'} missing"
     if found.reason:
         lines[-1] += f"; not sparse, because {found.reason}"
     if found.route == "segments":
-        lines.append("The whole spectrum does not fit in memory, so the spectra of segments were averaged.")
-    return "\n".join(lines)
+        lines.append(
+            "The whole spectrum does not fit in memory, so only the bands that stand out were analysed."
+        )
+    return "\n".join([*lines, *(f"warning: {warning}" for warning in found.warnings)])

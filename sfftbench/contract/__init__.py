@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .errors import InputError
     from .forks import cached_property, importing
     from .lengths import ANY, POWER_OF_TWO, PRIME, Lengths, divisors, is_prime, prime_factors
-    from .off_grid import OffGridTones, Task
+    from .off_grid import OffGridTones, Task, UnevenSignal
     from .parameters import Parameters
     from .samples import INT24, Samples
     from .system import processor_facts
@@ -46,6 +46,7 @@ __all__ = [
     "Spectrum",
     "Task",
     "Tones",
+    "UnevenSignal",
     "Unsupported",
     "cached_property",
     "deferred_params",
@@ -67,7 +68,7 @@ _HOMES = {
     ".errors": "InputError",
     ".forks": "cached_property importing",
     ".lengths": "ANY POWER_OF_TWO PRIME Lengths divisors is_prime prime_factors",
-    ".off_grid": "OffGridTones Task",
+    ".off_grid": "OffGridTones Task UnevenSignal",
     ".parameters": "Parameters",
     ".samples": "INT24 Samples",
     ".system": "processor_facts",

@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .access import ArraySignal
 from .arrays import ComplexArray, FloatArray
+from .samples import Samples
 
 Task = Literal["dft", "tones"]
 
@@ -20,6 +22,9 @@ class OffGridTones:
     as it does on the grid, and the offset as none.
 
     `errors` are the frequencies' standard errors. `widths` are 0 for steady tones. Both are in bins.
+
+    A tone that falls as `exp(−d·t/N)` has d among the `decays`, and c is then that of the steady tone with
+    the same phase and the same power over the record. `size_errors` are the standard errors of |c|.
     """
 
     frequencies: FloatArray
@@ -29,12 +34,29 @@ class OffGridTones:
     info: Mapping[str, Any] | None = None
     half: bool = False
     offset: float = 0.0
+    decays: FloatArray | None = None
+    size_errors: FloatArray | None = None
 
     def mirrored(self) -> "OffGridTones":
         """The same answer with every mirror image written out."""
         if not self.half:
             return self
-        errors, widths = (None if each is None else np.tile(each, 2) for each in (self.errors, self.widths))
+        others = self.errors, self.widths, self.decays, self.size_errors
+        errors, widths, decays, size_errors = (None if each is None else np.tile(each, 2) for each in others)
         frequencies = np.concatenate([self.frequencies, -self.frequencies])
         coefficients = np.concatenate([self.coefficients, self.coefficients.conj()])
-        return OffGridTones(frequencies, coefficients, errors, widths, self.info, False, self.offset)
+        return OffGridTones(
+            frequencies, coefficients, errors, widths, self.info, False, self.offset, decays, size_errors
+        )
+
+
+class UnevenSignal(ArraySignal):
+    """Samples that are NaN where they are missing, and were taken `jitter` steps after their places on the
+    grid.
+    """
+
+    __slots__ = ("jitter",)
+
+    def __init__(self, samples: Samples, jitter: FloatArray | None = None) -> None:
+        super().__init__(samples)
+        self.jitter = jitter

@@ -2,12 +2,14 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 import soundfile
 from made_up_recordings import noise, tones
 from pytest import approx
 
-from sfftbench import InputError, Unsupported, find_tones
+from sfftbench import InputError, Unsupported, find_tones, transform
+from sfftbench.api import tones as api
 from sfftbench.contract import Samples
 
 N = 2000
@@ -58,9 +60,10 @@ def test_threads_share_no_buffers():
 @pytest.mark.parametrize(
     ("x", "options", "words"),
     [
-        (np.where(np.arange(N) == 7, np.nan, X), {}, "sample 7 is NaN"),
+        (np.where(np.arange(N) % 9 < 5, np.nan, X), {}, "1112 of 2000 samples are missing"),
         (np.where(np.arange(N) == 7, np.inf, X), {"k": 2}, "sample 7 is infinite"),
-        (np.ma.masked_where(np.arange(N) == 9, X), {}, "sample 9 is masked"),
+        (np.ma.masked_all(N), {}, "2000 of 2000 samples are missing"),
+        (X, {"resolution": -1}, "resolution must be at least 0"),
         (X * 1e307, {}, "too large"),
         (X.reshape(-1, 2), {}, "flat array"),
         ("no-such-file.wav", {}, "no-such-file.wav"),
@@ -112,3 +115,56 @@ def test_a_map_of_a_file_that_was_cut_short_is_refused(tmp_path, mode):
     os.truncate(path, 7 * X.nbytes)
     with pytest.raises(InputError, match="cut short"):
         find_tones(mapped)
+
+
+class Foreign:
+    """An array with a mask of another library's, as astropy's `Masked` is."""
+
+    def __init__(self, values, mask):
+        self.values, self.mask, self.shape = values, mask, values.shape
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values
+
+
+MASK = np.arange(N) % 100 > 89
+HIDDEN = np.where(MASK, -999, np.round(1e4 * X)).astype(np.int16)
+MASKED = {"numpy": np.ma.masked_array(HIDDEN, MASK), "foreign": Foreign(HIDDEN, MASK)}
+
+
+@pytest.mark.parametrize("kind", MASKED)
+def test_a_mask_marks_gaps_which_a_dft_refuses(kind):
+    found = find_tones(MASKED[kind], sample_rate=N)
+    assert (found.hz, found.missing) == (approx([400.6, 100.3, 700.2], abs=1e-3), 200)
+    with pytest.raises(InputError, match="sample 90 is masked"):
+        transform(MASKED[kind], 2)
+
+
+def test_the_mask_of_pandas_is_a_method_and_marks_nothing():
+    assert find_tones(pd.Series(X)).missing == 0
+
+
+@pytest.mark.parametrize(("n", "gap"), [(2**16, 1), (2**17, 5000)])
+def test_a_gap_is_counted_where_the_sparse_route_would_answer(n, gap, monkeypatch):
+    monkeypatch.setattr(api, "SCANNED", 2**16)
+    x = np.cos(0.3 * np.arange(n))
+    x[5000 : 5000 + gap] = np.nan
+    found = find_tones(x + 0.1 * noise(n), 1)
+    assert (found.hz, found.missing) == (approx([0.3 / (2 * np.pi)]), gap)
+
+
+def test_decay_and_resolution_are_in_the_units_of_the_rate():
+    x = np.exp(-4 * np.arange(N) / N) * tones(N, [300.2]) + tones(N, [600, 610])
+    found = find_tones(x, sample_rate=10 * N, resolution=101)
+    assert (found.hz, found.amplitude[0]) == (approx([6050, 3002]), approx(2**0.5, rel=1e-3))
+    assert found.decay == approx([np.nan, 40], nan_ok=True)
+    assert len(find_tones(x, sample_rate=10 * N, resolution=99)) == 3
+
+
+@pytest.mark.parametrize(("n", "k", "route"), [(N, None, "dense"), (2**18, 20, "sparse")])
+def test_amplitude_error_is_a_standard_error(n, k, route):
+    x, ratios = tones(n, n / 50 * np.arange(1.1, 21)), []
+    for seed in range(5):
+        found = find_tones(x + noise(n, seed) / 2, k, seed=seed)
+        ratios.extend((found.amplitude - 1) / found.amplitude_error)
+    assert (found.route, np.sqrt(np.mean(np.square(ratios)))) == (route, approx(1, abs=0.25))

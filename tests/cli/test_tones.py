@@ -120,3 +120,56 @@ def test_the_marks_sit_on_the_peaks_of_the_spectrum(monkeypatch, longest):
         assert marks[:, 0] == approx([440.5, 554, 659])
         for hz, height in marks:
             assert curve[np.abs(curve[:, 0] - hz) < 4, 1].max() == approx(height - 0.7, abs=0.75)
+
+
+def write_tides(name, header, times):
+    """Hourly, with a day left out and an empty cell."""
+    levels = 0.7 * np.cos(2 * np.pi * np.arange(len(times)) / 12.4206) + 0.01 * noise(len(times))
+    lines = [f"{time},{level:.4f}" for time, level in zip(times, levels, strict=True)]
+    lines[500], lines[100:124] = f"{times[500]},", []
+    Path(name).write_text("\n".join([header, *lines]))
+
+
+HOURS = np.arange(1000)
+
+
+@pytest.mark.parametrize(
+    ("header", "times", "unit", "frequency"),
+    [
+        ("date,level", np.datetime64("2020-01-01T00:00") + 60 * HOURS, "cycles/day", 1.93227),
+        ("Time (h),level", HOURS, "cycles/hour", 0.080511),
+    ],
+)
+def test_slow_times_get_their_own_unit_and_a_period(header, times, unit, frequency):
+    write_tides("tides.csv", header, times)
+    result = run("tides.csv", "--band", "1.8/d..2.1/d", "--plot")
+    head, row = result.stdout.splitlines()
+    assert head.split()[:3] == [unit, "error", "period"] and "25 are missing" in result.stderr
+    assert (float(row.split()[0]), row.split()[2:4]) == (approx(frequency, rel=1e-4), ["12.421", "h"])
+    assert report("tides.csv")["hz"] == approx([1 / 12.4206 / 3600], rel=1e-4)
+
+
+def test_a_rate_closes_no_gap():
+    write_tides("tides.csv", "Time (h),level", HOURS)
+    printed = report("tides.csv", "--sample-rate", "1")
+    assert (printed["hz"], printed["missing"]) == (approx([1 / 12.4206], rel=1e-4), 25)
+
+
+def test_json_spells_the_decay_of_a_wide_line_as_null():
+    printed = json.loads(run("chord.wav", "--resolution", "110", "--json").stdout, parse_constant=int)
+    assert (printed["decay"], len(printed["amplitude_error"])) == ([0, None], 2)
+
+
+def test_the_warning_is_printed():
+    np.save("click.npy", CHORD + 50.0 * (np.arange(N) == 900))
+    assert "warning: about" in run("click.npy").stderr
+
+
+@pytest.mark.parametrize(("planted", "scale"), [([4.3, 1990.2], "log"), ([440.5, 1999], "linear")])
+def test_the_axis_suits_the_tones_and_holds_their_labels(planted, scale):
+    x = tones(N, planted) + 0.01 * noise(N)
+    with house_style():
+        panel = plots.draw_tones(Samples(x), sfftbench.find_tones(x, sample_rate=N), None, "x").panels[0]
+        frame, boxes = panel.get_window_extent(), [label.get_window_extent() for label in panel.texts]
+    assert (panel.get_xscale(), len(boxes)) == (scale, 2)
+    assert all(frame.contains(*box.p0) and frame.contains(*box.p1) for box in boxes)

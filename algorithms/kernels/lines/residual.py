@@ -1,122 +1,119 @@
-"""A whole spectrum under the Hann window, from which steady tones are fitted and taken away."""
+"""A whole spectrum, less a model of damped exponentials on a baseline. See `cext/lines/residual.h`."""
 
 import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from sfftbench.contract import ComplexArray, FloatArray, IntArray
 
 from ..base.core import ffi, lib, pointer
+from ..fft.planning import aligned
 
-CELL = lib.SFFT_CELL  # bins
-HANN_GAIN = 1.5  # in the power of noise
-MOST_PEAKS = 2**18
+CELL: int = lib.SFFT_CELL  # bins
+FREQUENCY, DECAY, BASELINE = lib.SFFT_FREQUENCY, lib.SFFT_DECAY, lib.SFFT_BASELINE
+HELD, SETTLED, UNSETTLED = lib.SFFT_HELD, lib.SFFT_SETTLED, lib.SFFT_UNSETTLED
+HANN_GAIN = 1.5  # a steady tone's `strength`, over its peak in the `power`
+MOST_PEAKS = 2**17
 
 Records = NDArray[Any]
 
-# Laid out as `sfft_peak` and `sfft_steady`.
-_BACKGROUND = [("level", "f8"), ("bar", "f8")]
-PEAK = np.dtype([("frequency", "f8"), ("power", "f8"), *_BACKGROUND])
-STEADY = np.dtype(
+# Laid out as `sfft_component`.
+COMPONENT = np.dtype(
     [
-        *[("frequency", "f8"), ("coefficient", "c16"), ("radius", "i8"), *_BACKGROUND],
-        *[("error", "f8"), ("strength", "f8"), ("left", "f8"), ("unsettled", "i8")],
+        *[("frequency", "f8"), ("decay", "f8"), ("coefficient", "c16"), ("unknowns", "i8"), ("state", "i8")],
+        *[(name, "f8") for name in ("level", "threshold", "one_sided", "noise", "misfit", "strength")],
+        *[(name, "f8") for name in ("frequency_error", "decay_error", "size_error", "reach")],
     ]
 )
 
 
-class Residual:
-    """Sizes are those of `fft(x)`, unscaled. `detector` is the `sfft_detector` that sets every bar.
+def sum_of(components: Records, n: int, real: bool, jitter: FloatArray | None = None) -> NDArray[Any]:
+    """At each of n samples, which may lie `jitter` steps after their places on the grid."""
+    values, offsets = np.empty(n, np.complex128), ffi.NULL if jitter is None else pointer(jitter)
+    lib.sfft_components_sum(_c(components), len(components), n, offsets, pointer(values))
+    return 2 * values.real if real else values
 
-    For each cell of `CELL` bins, `mean` and `peak` are of the residual's power, and `plain` is the mean power
-    of the terms themselves.
+
+class Residual:
+    """Sizes are those of `fft(x) / n`. `terms` is where `fft(x)` goes, and `detector` sets every threshold.
+
+    `power` is the residual's, under the Hann window. `mean` and `peak` are those of each `CELL` bins of it.
     """
 
     def __init__(self, n: int, real: bool) -> None:
         self.n, self.real, self.bins = n, real, n // 2 + 1 if real else n
         cells = -(-self.bins // CELL)
-        self._hann = np.empty(self.bins, np.complex128)
-        self._flags = np.zeros((3, cells), np.uint8)
-        self.mean, self.peak, self.plain = np.empty((3, cells))
-        self._peaks = np.empty(min(self.bins, MOST_PEAKS), PEAK)
-        arrays = (self._hann, *self._flags, self.mean, self.peak, self.plain)
-        self._c = ffi.new("sfft_hann *", [ffi.NULL, n, self.bins, real, *map(pointer, arrays)])
+        self.terms, self.power = aligned(self.bins), np.empty(self.bins)
+        self.mean, self.peak = np.empty((2, cells))
+        self._touched = np.zeros(cells, np.uint8)
+        self._peaks = np.empty(min(self.bins // 2 + 1, MOST_PEAKS), COMPONENT)
+        self.c = c = ffi.new("sfft_spectrum *", {"n": n, "bins": self.bins, "real": real})
+        arrays = self.terms, self.power, self.mean, self.peak, self._touched
+        c.terms, c.power, c.mean, c.peak, c.touched = map(pointer, arrays)
+        self.baseline = np.frombuffer(ffi.buffer(c.baseline, 16 * (lib.SFFT_DEGREE + 1)), np.complex128)
         self.detector = ffi.new("sfft_detector *")
 
-    def survey(self, terms: ComplexArray) -> float:
-        """Starts from new terms. Returns the energy of all n but the first."""
-        if len(terms) != self.bins:
-            raise ValueError(f"planned for {self.bins} terms, but got {len(terms)}")
-        self.terms = terms
-        self._c.terms = pointer(terms)
-        energy = lib.sfft_hann_survey(self._c)
+    def clear(self) -> None:
+        """Forgets the model, but for a real signal's mean."""
+        self.c.degree, self.c.count, self.baseline[:] = 0, 0, 0
+        self.baseline[0] = self.terms[0].real / self.n * self.real
+
+    def survey(self) -> float:
+        """Starts from new terms. Returns the signal's variance."""
+        energy = lib.sfft_residual_survey(self.c)
         if not self.real or not math.isfinite(energy):
             return energy
-        return 2 * energy - (0 if self.n % 2 else abs(terms[-1]) ** 2)
+        return 2 * energy - (0 if self.n % 2 else abs(self.terms[-1] / self.n) ** 2)
 
-    def resurvey(self) -> None:
-        """Brings `mean` and `peak` up to date."""
-        lib.sfft_hann_resurvey(self._c)
+    def subtract(self, components: Records, power: bool = True) -> None:
+        """Makes these the model, in order of frequency. A fit changes them in place."""
+        self._components = _c(components)
+        self.c.components, self.c.count = self._components, len(components)
+        lib.sfft_residual_update(self.c, power)
 
-    def read(self, first: int, end: int) -> ComplexArray:
-        """The residual from bin `first` up to `end`, which may lie anywhere."""
+    def fit(self, sweeps: int) -> None:
+        lib.sfft_lines_fit(self.c, self.detector.least_level, sweeps)
+
+    def read(self, first: int, end: int, exact: bool = True) -> ComplexArray:
+        """The unwindowed residual from bin `first` to `end`. Unless `exact`, a straight line is left in."""
         values = np.empty(end - first, np.complex128)
-        lib.sfft_hann_read(self._c, first, len(values), pointer(values))
+        lib.sfft_residual_read(self.c, first, len(values), exact, pointer(values))
         return values
 
-    def terms_at(self, bins: IntArray) -> ComplexArray:
-        """The terms themselves, likewise."""
+    def baseline_terms(self) -> ComplexArray:
+        q = np.pi / self.n * (1 - 1j / np.tan(np.pi / self.n * np.arange(1, self.bins)))
+        return np.append(self.baseline[0], q * np.polyval(self.baseline[self.c.degree : 0 : -1], q))
+
+    def power_at(self, bins: IntArray) -> FloatArray:
+        """At any bins: the spectrum repeats, and that of a real signal is mirrored."""
         bins = bins % self.n
-        mirrored = bins >= self.bins
-        values = self.terms[np.where(mirrored, self.n - bins, bins)]
-        return np.where(mirrored, values.conj(), values)
+        return self.power[np.where(bins < self.bins, bins, self.n - bins)]
 
-    def lowest_bins(self, count: int) -> ComplexArray:
-        """A view of the residual's first bins, to be changed."""
-        count = min(count, self.bins)
-        lib.sfft_hann_store(self._c, 0, count, True)
-        return self._hann[:count]
+    def terms_at(self, bins: IntArray) -> ComplexArray:
+        """The signal's own terms, likewise."""
+        bins = bins % self.n
+        values = self.terms[np.where(bins < self.bins, bins, self.n - bins)] / self.n
+        return np.where(bins < self.bins, values, values.conj())
 
-    def remove_offset(self) -> None:
-        """Of a real signal. It shows in the real parts of bins 0 and 1."""
-        low = self.lowest_bins(2)
-        offset = (low[0].real - low[1].real) / HANN_GAIN
-        low -= offset, -offset / 2
+    def noise_at(self, frequencies: ArrayLike) -> Records:
+        """Components with the `level` of the noise around each frequency, and its thresholds."""
+        probes = np.zeros(np.size(frequencies), COMPONENT)
+        probes["frequency"] = frequencies
+        lib.sfft_noise_around(self.c, self.detector, _c(probes), len(probes))
+        return probes
 
-    def peaks(self, share: float) -> Records:
-        """The local maxima that reach `share` of their bar. Until a new survey the share may only rise."""
-        return self._find_peaks(self.detector, share, math.inf)
-
-    def maxima(self, least: float) -> Records:
-        """The local maxima of at least that power. They have no `level` and no `bar`."""
-        return self._find_peaks(ffi.NULL, 0.0, least)
-
-    def _find_peaks(self, detector: Any, share: float, sure: float) -> Records:
-        room = ffi.from_buffer("sfft_peak[]", self._peaks)
+    def peaks(
+        self, share: float = 0.0, least: float = 0.0, cells: NDArray[np.bool_] | None = None
+    ) -> Records:
+        """The local maxima that have the strength `least`, and that `share` of their threshold."""
+        marked = ffi.NULL if cells is None else pointer(cells.view(np.uint8))
+        detector, room = self.detector if share else ffi.NULL, _c(self._peaks)
         return self._peaks[
-            : lib.sfft_background_peaks(self._c, detector, share, sure, room, len(room))
+            : lib.sfft_noise_peaks(self.c, detector, share, least, marked, room, len(room))
         ].copy()
 
-    def refine(self, tones: Records, quiet: float, sweeps: int) -> None:
-        """Fits the unsettled tones in turn. They are in order of frequency; `quiet` is the least noise."""
-        lib.sfft_steady_refine(self._c, _steady(tones), len(tones), quiet, sweeps)
 
-    def judge(self, tones: Records) -> None:
-        """Sets each tone's `level`, `bar` and `left`."""
-        lib.sfft_steady_judge(self._c, self.detector, _steady(tones), len(tones))
-
-    def backgrounds(self, frequencies: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The level of the noise at each frequency, and the bar."""
-        probes = np.zeros(len(frequencies), STEADY)
-        probes["frequency"] = frequencies
-        self.judge(probes)
-        return probes["level"], probes["bar"]
-
-    def restore(self, tones: Records) -> None:
-        lib.sfft_steady_restore(self._c, _steady(tones), len(tones))
-
-
-def _steady(tones: Records) -> Any:
-    return ffi.from_buffer("sfft_steady[]", tones)
+def _c(components: Records) -> Any:
+    return ffi.from_buffer("sfft_component[]", components)

@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
-import scipy.fft
 
-from sfftbench.contract import ComplexArray, FloatArray, OffGridTones
+from sfftbench.contract import ComplexArray, FloatArray, OffGridTones, lazy_module
 
 from ..base.core import ffi, lib, pointer
+
+fft = lazy_module("scipy.fft")
 
 # The deviation of the interpolating Gaussian, in bins. Its aliases are exp(−4π² · SPREAD²) = 4e-13.
 SPREAD = 0.85
@@ -31,7 +32,7 @@ class Projections:
 
     def load(self, samples: ComplexArray) -> "Projections":
         self._samples = samples
-        self._spectrum = scipy.fft.fft(samples * self._sharpening, 2 * self.n)
+        self._spectrum = fft.fft(samples * self._sharpening, 2 * self.n)
         self._c.spectrum, self._c.count = pointer(self._spectrum), 0
         return self
 

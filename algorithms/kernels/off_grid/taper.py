@@ -7,9 +7,9 @@ product of theirs, and the Kaiser window's main lobe ends `reach` buckets away, 
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.polynomial import chebyshev
 
 from sfftbench.contract import FloatArray
@@ -47,7 +47,7 @@ class Taper:
     def __init__(self, shape: Shape, buckets: int) -> None:
         self.weights, leakage = _weights(shape)
         response = shape.response(np.arange(buckets // 2 + 1.0))
-        self.taps = scipy.fft.fftshift(scipy.fft.irfft(response))
+        self.taps: Any = np.fft.fftshift(np.fft.irfft(response))
         squares, rates = self.taps**2, (2 * np.pi * (np.arange(buckets) / buckets - 0.5)) ** 2
         before, half, after = shape.response(np.array([1.5, 0.5, 0.5]))
         self.c = c = ffi.new("sfft_taper *", {"buckets": buckets, "reach": shape.reach, "terms": shape.terms})

@@ -1,15 +1,17 @@
 """The tones of a recording, marked on its spectrum."""
 
+import itertools
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from sfftbench.contract import FloatArray, Samples
 
+from ..tables.tones import Unit, unit_for
 from .page import Page
-from .spectrum import COLUMNS, HEADROOM_DB, envelope
+from .spectrum import COLUMNS, HEADROOM_DB
 from .style import GREY, RED
 
 PANEL = (7.0, 2.5)  # inches
@@ -19,18 +21,27 @@ DEPTH_DB = 180.0  # below the peak
 BELOW_FLOOR_DB = 35.0
 CLOSE_UP_TONES, CLOSE_UP_SHARE = 12, 0.4  # a second panel shows these, if they span less of the first
 CLOSE_UP_BINS = 40  # at least, on either side
-LABELS, LABEL_ROOM = 12, 0.07  # the room is a share of the panel's width
+LABELS, LABEL_PAD = 12, 3  # the most in a panel, and the pixels around each
+DECADES = (
+    100.0  # the axis is logarithmic if it spans this ratio from the lowest tone, and the tones a tenth of it
+)
 
 
 def draw_tones(
-    samples: Samples, found: Any, band: tuple[float | None, float | None] | None, title: str
+    samples: Samples,
+    found: Any,
+    band: tuple[float | None, float | None] | None,
+    title: str,
+    unit: Unit | None = None,
 ) -> Page:
     """`found` is what `find_tones` returned for these samples."""
-    rate = found.sample_rate or 1.0
+    unit = unit or unit_for(found.sample_rate, None)
     cycles, amplitudes, segments = _spectrum(samples, found.offset)
-    hz = cycles * rate + found.center_hz
+    hz = cycles * (found.sample_rate or 1.0) + found.center_hz
     low, high = band or (None, None)
     views = [(hz[0] if low is None else max(low, hz[0]), hz[-1] if high is None else min(high, hz[-1]))]
+    is_log = samples.real and len(found) > 1 and DECADES * found.hz.min() < views[0][1]
+    is_log = is_log and DECADES / 10 * found.hz.min() < found.hz.max()
     if len(found):
         strongest, widths = found.hz[:CLOSE_UP_TONES], found.width_hz[:CLOSE_UP_TONES]
         strongest = strongest[
@@ -40,14 +51,19 @@ def draw_tones(
         close_up = max(strongest.min() - margin, views[0][0]), min(strongest.max() + margin, views[0][1])
         if 0 < np.ptp(close_up) < CLOSE_UP_SHARE * np.ptp(views[0]):
             views.append(close_up)
+    if is_log:
+        views[0] = max(found.hz.min() / 4, views[0][0], min(hz[1], found.hz.min())), views[0][1]
     page = Page(len(views), columns=1, size=PANEL)
     for panel, view in zip(page.panels, views, strict=True):
-        entries = _draw(panel, view, hz, amplitudes, found)
+        panel.set_xscale("log" if is_log and view is views[0] else "linear")
+        entries = _draw(panel, np.multiply(view, unit.seconds), hz * unit.seconds, amplitudes, found, unit)
     page.legend(entries)
     notes = ["The spectrum is under a Hann window, which may show a steady tone up to 1.4 dB low."]
     if found.width_hz.any():
         notes.append("A line with a width is marked at the amplitude of a steady tone of the same power.")
         notes.append("The window hides one that dies away early.")
+    if found.missing:
+        notes.append(f"The {found.missing} missing samples are drawn as the offset, so their sidelobes show.")
     if segments > 1:
         notes.append(
             f"It is the mean of {segments} segments of {LONGEST_SEGMENT} samples, spread over the record."
@@ -68,46 +84,69 @@ def _spectrum(samples: Samples, offset: float) -> tuple[FloatArray, FloatArray, 
     amplitudes: Any = 0.0
     for start in starts:
         segment = samples[start : start + size].read(np.float64 if samples.real else np.complex128)
-        # The sparse route may not have read the samples that are not finite.
-        segment = np.nan_to_num(segment - offset, posinf=0, neginf=0) * window
-        terms = 2 * scipy.fft.rfft(segment) if samples.real else scipy.fft.fftshift(scipy.fft.fft(segment))
+        exists = np.isfinite(segment)
+        segment = np.where(exists, segment - offset, 0) * window / (window @ exists or 1.0)
+        terms = 2 * np.fft.rfft(segment) if samples.real else np.fft.fftshift(np.fft.fft(segment))
         amplitudes = np.hypot(amplitudes, np.abs(terms))
     cycles: Any = np.fft.rfftfreq(size) if samples.real else np.fft.fftshift(np.fft.fftfreq(size))
     return cycles, amplitudes / np.sqrt(len(starts)), len(starts)
 
 
 def _draw(
-    panel: Axes, view: tuple[float, float], hz: FloatArray, amplitudes: FloatArray, found: Any
+    panel: Axes, view: FloatArray, frequencies: FloatArray, amplitudes: FloatArray, found: Any, unit: Unit
 ) -> list[tuple[Any, str]]:
     least = (max(amplitudes.max(), found.amplitude.max(initial=0.0)) or 1.0) * 10 ** (-DEPTH_DB / 20)
 
     def decibels(values: Any) -> Any:
         return 20 * np.log10(np.maximum(values, least))
 
-    first, end = np.searchsorted(hz, view)
-    first, end = max(first - 1, 0), end + 1
-    places, peaks = envelope(amplitudes[first:end])
-    (curve,) = panel.plot(hz[first + places], decibels(peaks), color=GREY, lw=0.7)
-    inside = (found.hz >= view[0]) & (found.hz <= view[1] + (hz[1] - hz[0]))
-    centres, heights, widths = found.hz[inside], decibels(found.amplitude[inside]), found.width_hz[inside]
+    is_log = panel.get_xscale() == "log"
+    edges: Any = np.searchsorted(
+        frequencies, (np.geomspace if is_log else np.linspace)(view[0], view[1], COLUMNS)
+    )
+    edges = np.unique(
+        np.concatenate([edges, [edges[0] - (not is_log), edges[-1] + 1]]).clip(0, len(frequencies))
+    )
+    # The largest term of each column, at its own place: thinning out would lose the tones.
+    places = np.array([first + amplitudes[first:end].argmax() for first, end in itertools.pairwise(edges)])
+    (curve,) = panel.plot(frequencies[places], decibels(amplitudes[places]), color=GREY, lw=0.7)
+    centres, widths = found.hz * unit.seconds, found.width_hz * unit.seconds
+    inside = (centres >= view[0]) & (centres <= view[1] + (frequencies[1] - frequencies[0]))
+    centres, heights, widths = centres[inside], decibels(found.amplitude[inside]), widths[inside]
     (marks,) = panel.plot(centres, heights, "o", color=RED, mfc="none", ms=4, clip_on=False)
     panel.hlines(heights, centres - widths / 2, centres + widths / 2, color=RED, lw=1)
     floor = panel.axhline(decibels(found.floor), color="#444444", lw=0.7, ls="--")
-    shown = np.concatenate([decibels(peaks), heights, [decibels(found.floor)]])
+    shown = np.concatenate([decibels(amplitudes[places]), heights, [decibels(found.floor)]])
     bottom = max(shown.min(), min(decibels(found.floor) - BELOW_FLOOR_DB, np.quantile(shown, 0.05)))
-    panel.set_ylim(bottom - HEADROOM_DB / 2, shown.max() + max(HEADROOM_DB, 0.12 * (shown.max() - bottom)))
-    span = view[1] - view[0]
-    panel.set_xlim(view[0] - span / 100, view[1] + span / 100)
-    labelled: list[float] = []
-    digits = int(np.clip(np.log10(max(map(abs, view)) / span) + 5, 5, 12))
-    for centre, height in zip(centres[:LABELS], heights, strict=False):
-        if all(abs(centre - other) > LABEL_ROOM * span * digits / 5 for other in labelled):
-            labelled.append(centre)
-            text = np.format_float_positional(centre, digits, fractional=False, trim="-")
-            text = "0" if abs(centre) < span * 1e-6 else text
-            panel.annotate(text, (centre, height), (0, 5), textcoords="offset points", ha="center", size=7)
-    panel.ticklabel_format(axis="x", useOffset=False, scilimits=(-4, 11))
-    panel.locator_params(axis="x", nbins=7)
-    panel.set_xlabel("frequency (Hz)" if found.sample_rate else "frequency (cycles a sample)")
+    panel.set_ylim(bottom - HEADROOM_DB / 2, shown.max() + max(HEADROOM_DB, 0.14 * (shown.max() - bottom)))
+    if is_log:
+        panel.set_xlim(view[0], view[1] * 1.05)
+        panel.xaxis.set(major_formatter=FuncFormatter(lambda x, _: f"{x:g}"), minor_formatter=NullFormatter())
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if view[1] < 1e3 * view[0] else (1,)))
+    else:
+        panel.set_xlim(view[0] - np.ptp(view) / 100, view[1] + np.ptp(view) / 100)
+        panel.ticklabel_format(axis="x", useOffset=False, scilimits=(-4, 11))
+        panel.locator_params(axis="x", nbins=7)
+    panel.set_xlabel(f"frequency ({unit.name})")
     panel.set_ylabel("amplitude (dB)")
+    _label(panel, view, centres, heights)
     return [(curve, "spectrum"), (marks, "tones"), (floor, "floor")]
+
+
+def _label(panel: Axes, view: FloatArray, centres: FloatArray, heights: FloatArray) -> None:
+    """The strongest that have room, each moved as far as it takes to lie within the panel."""
+    span, frame, boxes = np.ptp(view), panel.get_window_extent().padded(-LABEL_PAD), list[Any]()
+    digits = int(np.clip(np.log10(np.abs(view).max() / span) + 5, 5, 12))
+    for centre, height in zip(centres[:LABELS], heights, strict=False):
+        text = np.format_float_positional(centre, digits, fractional=False, trim="-")
+        text = "0" if abs(centre) < span * 1e-6 and panel.get_xscale() != "log" else text
+        label = panel.annotate(
+            text, (centre, height), (0, 5), textcoords="offset points", ha="center", size=7
+        )
+        box = label.get_window_extent()
+        shift = max(frame.x0 - box.x0, 0) + min(frame.x1 - box.x1, 0)
+        label.set_x(shift * 72 / panel.figure.dpi)
+        if (box := box.translated(shift, 0).padded(LABEL_PAD)).count_overlaps(boxes):
+            label.remove()
+        else:
+            boxes.append(box)

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+import scipy.special
 from hypothesis import given
 from hypothesis import strategies as st
 from made_up_recordings import found_in, noise, partials, tones
 from pytest import approx
+
+from sfftbench import UnexplainedSignalWarning
 
 N = 4000
 T = np.arange(N) / N
@@ -123,20 +126,22 @@ def test_clipping_gives_the_odd_harmonics():
 
 NOTES = {
     "slow waver": {"bend": 0.008 * np.sin(2 * np.pi * 1.4 * T)},
-    "vibrato": {"bend": 0.01 * np.sin(2 * np.pi * 10 * T)},
-    "deep vibrato": {"bend": 0.04 * np.sin(2 * np.pi * 3 * T)},
     "drift": {"bend": 0.03 * (T - 0.5)},
     "slow decay": {"decay": 1},
     "fast decay": {"decay": 15},
+}
+VIBRATOS = {
+    "vibrato": {"bend": 0.01 * np.sin(2 * np.pi * 10 * T)},
+    "deep vibrato": {"bend": 0.04 * np.sin(2 * np.pi * 3 * T)},
     "decaying vibrato": {"bend": 0.012 * np.sin(2 * np.pi * 10 * T), "decay": 3},
 }
 
 
-@pytest.mark.parametrize("note", NOTES)
+@pytest.mark.parametrize("note", NOTES | VIBRATOS)
 @pytest.mark.parametrize("sigma", [1e-4, 0.01])
 def test_an_unsteady_note_has_one_row_for_each_partial(note, sigma):
-    parts = partials(N, 440.3, [1, 0.5, 0.2], **NOTES[note])
-    found = found_in(parts.sum(axis=0) + sigma * noise(N))
+    parts = partials(N, 440.3, [1, 0.5, 0.2], **(NOTES | VIBRATOS)[note])
+    found = found_in(parts.sum(axis=0) + sigma * noise(N), resolution=25 if note in VIBRATOS else None)
     assert found.hz == approx([440.3, 880.6, 1320.9], rel=3e-3)
     assert found.amplitude == approx(np.sqrt(2 * (parts**2).mean(axis=1)), rel=0.04)
     assert found.width_hz.all()
@@ -194,7 +199,7 @@ def test_significant_digits_make_no_rows(digits):
 def test_a_tremolo_does_not_split_a_vibrato():
     parts = partials(N, 440.3, [1, 0.5, 0.2], 0.01 * np.sin(2 * np.pi * 6 * T))
     parts *= 1 + 0.3 * np.cos(2 * np.pi * 6 * T)
-    found = found_in(parts.sum(axis=0) + 1e-3 * noise(N))
+    found = found_in(parts.sum(axis=0) + 1e-3 * noise(N), resolution=15)
     assert found.hz == approx([440.3, 880.6, 1320.9], rel=3e-3)
     assert found.amplitude == approx(np.sqrt(2 * (parts**2).mean(axis=1)), rel=0.01)
 
@@ -202,7 +207,7 @@ def test_a_tremolo_does_not_split_a_vibrato():
 def test_the_sidebands_of_a_long_decaying_vibrato_are_joined():
     n = 40_000
     parts = partials(n, 4000.3, [1, 0.5, 0.3], 0.012 * np.sin(2 * np.pi * 50 * np.arange(n) / n), 7)
-    found = found_in(parts.sum(axis=0) + 1e-3 * noise(n))
+    found = found_in(parts.sum(axis=0) + 1e-3 * noise(n), resolution=125)
     assert found.hz == approx([4000.3, 8000.6, 12000.9], rel=1e-3)
     assert found.amplitude == approx(np.sqrt(2 * (parts**2).mean(axis=1)), rel=0.03)
 
@@ -228,3 +233,90 @@ def test_the_floor_holds_at_the_loud_end_of_a_short_record(seed):
     x = noise(200, seed, "pink")
     found = found_in(x + tones(200, [14.3], found_in(x).floor))
     assert found.hz == approx([14.3], abs=0.3)
+
+
+@pytest.mark.parametrize("phases", ["Schroeder", "equal", "random"])
+@pytest.mark.parametrize("spacing", [2.2, 3, 10])
+def test_a_multisine_is_its_tones_whatever_their_phases(spacing, phases):
+    orders, rng = np.arange(30), np.random.default_rng(0)
+    angles = {"Schroeder": np.pi * orders**2 / 30, "equal": 0.3, "random": rng.uniform(0, 7, 30)}[phases]
+    found = found_in(tones(N, 200.4 + spacing * orders, 1, angles) + 0.01 * noise(N))
+    assert np.sort(found.hz) == approx(200.4 + spacing * orders, abs=0.01) and not found.width_hz.any()
+
+
+def test_a_regular_vibrato_is_a_comb_of_bessel_functions():
+    found = found_in(np.cos(2 * np.pi * 440.3 * T + np.sin(2 * np.pi * 10 * T)) + 0.01 * noise(N))
+    orders = np.rint((found.hz - 440.3) / 10)
+    assert sorted(orders) == list(range(-4, 5)) and not found.width_hz.any()
+    assert found.amplitude == approx(np.abs(scipy.special.jv(orders, 1)), abs=1e-3)
+
+
+@pytest.mark.parametrize("real", [True, False])
+@pytest.mark.parametrize("decay", [-1, 0.5, 8, 60, 400])
+def test_a_decay_is_measured(decay, real):
+    found = found_in(np.exp(-decay * T) * tones(N, [900.3], real=real) + 1e-3 * noise(N, real=real))
+    assert (found.hz, found.phase) == (approx([900.3], abs=0.1), approx([0.3], abs=0.01))
+    assert found.decay == approx([decay], rel=0.01)
+    assert found.amplitude == approx([np.sqrt(-np.expm1(-2 * decay) / (2 * decay))], rel=0.01)
+    assert found.width_hz == approx([abs(decay) * np.tan(0.4 * np.pi) / np.pi], rel=0.01)
+
+
+@pytest.mark.parametrize("f", [0, 0.6, -4.3])
+def test_a_free_induction_decay_near_the_centre(f):
+    x = 5 * np.exp(-25 * T) * tones(N, [f], real=False) + tones(N, [1000.4], 0.01, real=False)
+    found = found_in(x + 0.01 * noise(N, real=False))
+    assert (found.hz, found.decay) == (approx([f, 1000.4], abs=0.05), approx([25, 0], abs=0.2))
+
+
+def test_overlapping_decays_are_rows_of_their_own():
+    planted, decays = np.array([500.2, 512.9, 526.1, -300.7]), np.array([20, 25, 20, 150])
+    x = np.exp(np.outer(T, 2j * np.pi * planted - decays)) @ (1, 2, 1, 3) + 0.01 * noise(N, real=False)
+    found = found_in(x)
+    order = np.argsort(found.hz % N)
+    assert (found.hz[order], found.decay[order]) == (approx(planted, abs=0.1), approx(decays, rel=0.02))
+
+
+def test_a_month_of_tides_in_red_noise():
+    planted = 768 * np.array([0.0805114, 0.0789992, 0.0833333, 0.0417807, 0.0387307])  # M2, N2, S2, K1, O1
+    sizes = np.array([0.7, 0.17, 0.11, 0.08, 0.06])
+    found = found_in(tones(768, planted, sizes, np.arange(5)) + 0.005 * noise(768, kind="brown"))
+    assert (found.hz, found.amplitude) == (approx(planted, abs=0.1), approx(sizes, rel=0.1))
+
+
+BASELINES = {
+    "cubic": 300 * T**3 + 50 * T,
+    "discharge": 500 * np.exp(-20 * T),
+    "step in the middle": 30.0 * (T >= 0.5),
+    "step": 30.0 * (T > 0.31),
+    "random walk": noise(N, 5, "brown") / 10,
+}
+
+
+@pytest.mark.filterwarnings("ignore::sfftbench.UnexplainedSignalWarning")
+@pytest.mark.parametrize("baseline", BASELINES)
+def test_a_baseline_makes_no_row_and_hides_none(baseline):
+    found = found_in(BASELINES[baseline] + tones(N, [244.3, 488.6], np.array([3, 0.8])) + 0.1 * noise(N))
+    assert (found.hz, found.amplitude) == (approx([244.3, 488.6], abs=0.1), approx([3, 0.8], rel=0.1))
+
+
+def test_a_click_is_no_comb_and_is_warned_of():
+    with pytest.warns(UnexplainedSignalWarning, match="clicks"):
+        found = found_in(100.0 * (np.arange(N) == N // 2) + tones(N, [440.3]) + 0.01 * noise(N))
+    assert found.hz == approx([440.3], abs=0.1)
+
+
+def test_the_floor_is_no_more_than_the_peak():
+    x = noise(20_000, 0, "low-pass").cumsum().cumsum()
+    assert found_in(x).floor <= np.abs(x).max()
+
+
+@pytest.mark.parametrize("k", [1, 3])
+def test_a_k_gives_the_strongest_of_all_the_rows(k):
+    x = partials(N, 440.3, [1, 0.5], 0.03 * (T - 0.5)).sum(axis=0) + 9 * np.exp(-90 * T) * tones(N, [1500.2])
+    x += tones(N, 100.3 + 4 * np.arange(12), 0.3 / np.arange(1, 13)) + 0.01 * noise(N)
+    every, strongest = found_in(x), found_in(x, k)
+    assert (strongest.hz, strongest.amplitude) == (
+        approx(every.hz[:k], abs=0.1),
+        approx(every.amplitude[:k], rel=0.01),
+    )
+    assert strongest.floor == approx(every.amplitude[k], rel=0.01)

@@ -3,7 +3,6 @@ import pytest
 from made_up_recordings import NOISES, found_in, noise, tones
 from pytest import approx
 
-import sfftbench
 from sfftbench_algorithms.tones import segments, whole
 from sfftbench_algorithms.tones.search import Search
 
@@ -52,11 +51,31 @@ class TestInSegments:
     def test_noise_gives_no_row(self, kind, real):
         assert not len(found_in(noise(N, 1, kind, real)))
 
-    def test_a_gap_is_named(self):
-        x = tones(N, [5000.3])
-        x[100_000] = np.nan
-        with pytest.raises(sfftbench.InputError, match="sample 100000 is NaN"):
-            found_in(x)
+    @pytest.mark.parametrize(
+        "gap", [slice(100_000, 100_001), slice(50_000, 70_000), slice(5, 9000, 7)], ids=str
+    )
+    def test_gaps_move_no_tone(self, gap):
+        x = tones(N, [5000.3, 31000.7], np.array([1, 0.01])) + 1e-3 * noise(N)
+        x[gap] = np.nan
+        found = found_in(x)
+        assert (found.route, found.missing) == ("segments", len(x[gap]))
+        assert (found.hz, found.amplitude) == (
+            approx([5000.3, 31000.7], abs=0.01),
+            approx([1, 0.01], rel=0.01),
+        )
+
+    def test_a_comb_that_no_segment_resolves_a_slow_tone_and_a_decay(self):
+        planted = np.array([9.3, *9000.2 + 3 * np.arange(20)])
+        x = tones(N, planted, 1, np.pi * np.arange(21) ** 2 / 20) + np.exp(-2 * T) * tones(N, [30000.5])
+        found = found_in(x + 0.01 * noise(N))
+        assert np.sort(found.hz) == approx([*planted, 30000.5], abs=0.01)
+        assert found.decay == approx([0] * 21 + [2], abs=0.01)
+
+    @pytest.mark.parametrize("kind", ["white", "brown", "band-pass"])
+    def test_a_tone_of_twice_the_floor_is_found(self, kind):
+        x, planted = noise(N, 2, kind), np.array([11.3, 700.2, 19000.6, 26000.1, 60000.4])
+        found = found_in(x + tones(N, planted, 2 * found_in(x).floor))
+        assert np.sort(found.hz) == approx(planted, abs=0.5)
 
     def test_long_work_shows_progress(self, monkeypatch, capsys):
         monkeypatch.setattr(segments, "QUIET_S", 0)

@@ -6,10 +6,11 @@ from functools import cache
 
 import numpy as np
 import pytest
+import scipy.special
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sfftbench.contract import ArraySignal, InputError, Problem, Samples
+from sfftbench.contract import ArraySignal, Problem, Samples
 from sfftbench_algorithms.kernels.off_grid.taper import Taper
 from sfftbench_algorithms.kernels.off_grid.teeth import SHAPES
 from sfftbench_algorithms.tones.auto import AutoTones
@@ -146,7 +147,6 @@ UNSTEADY = {
     "sweep": lambda x: x * np.exp(5000j * np.pi * TIME**2) + 0.3 * tones([1000.5]),
     "drift over a steady tone": lambda x: x * np.exp(10j * np.pi * TIME**2) + 0.8 * tones([1000.5]),
     "decay": lambda x: x * np.exp(-TIME),
-    "vibrato": lambda x: x * np.exp(2j * np.sin(2 * np.pi * 60 * TIME)),
     "pair": lambda x: x + tones([F + 0.7]),
     "burst at the end": lambda x: x + 3 * (TIME > 0.98),
     "burst at the start": lambda x: x + 3 * (TIME < 0.02),
@@ -177,11 +177,17 @@ def test_hands_on_silence_and_extremes(scale):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
-def test_names_a_sample_that_is_not_finite(bad):
+def test_hands_on_a_sample_that_is_not_finite(bad):
     x = tones([F])
     x[-N // 40 :] = bad
-    with pytest.raises(InputError, match=r"sample 10\d{5} "):
+    with pytest.raises(HandOn) as handed:
         finder(x, 1)()
+    assert handed.value.reason is Reason.GAPS
+
+
+def test_a_regular_vibrato_is_its_sidebands():
+    answer = finder(tones([F]) * np.exp(1j * np.sin(2 * np.pi * 60 * TIME)) + 0.1 * noise(), 3)()
+    assert_finds(answer, [F - 60, F, F + 60], scipy.special.jv([-1, 0, 1], 1))
 
 
 @settings(max_examples=20, deadline=None)
