@@ -1,21 +1,20 @@
 """ESPRIT on the whole record.
 
 The columns of the Hankel matrix H[i, j] = x[i + j] span the tones. A basis of that span, moved by one row, is
-the same basis times a small matrix, whose eigenvalues are exp(2πi·f/N). Least squares gives the coefficients.
+the same basis times a small matrix, whose eigenvalues are exp((2πi·f − d)/N) for tones that decay by d. Least
+squares gives the coefficients.
 H is never formed: a product with it is a correlation, and takes two FFTs.
 
 Source: the method is Roy and Kailath's, in its least-squares form on the Hankel matrix of one record.
 Cost: about 10·K FFTs of N, and O(N·K²) for orthogonalising. It holds about K·N numbers.
 Domain: white noise of known sigma, K ≤ 512 and K < N/3, K·N ≤ 2^26. A cosine is two tones, an offset one.
 Departures: the subspace comes from block power iteration, not from a full SVD. The number of tones is that of
-the singular values above the noise, and at most K. Eigenvalues are moved onto the unit circle.
+the singular values above the noise, and at most K.
 """
 
 import math
 
 import numpy as np
-import scipy.fft
-import scipy.linalg
 from pydantic import Field
 
 from sfftbench.contract import (
@@ -26,10 +25,13 @@ from sfftbench.contract import (
     Parameters,
     Problem,
     Unsupported,
+    lazy_module,
 )
 
 from .. import references
-from ..kernels.off_grid.projections import Projections
+
+fft = lazy_module("scipy.fft")
+linalg = lazy_module("scipy.linalg")
 
 MAX_TONES, MAX_SIZE = 512, 2**26
 SPARE_VECTORS = 4  # beyond K, so that the K-th converges as fast as the first
@@ -38,6 +40,7 @@ SPARE_VECTORS = 4  # beyond K, so that the K-th converges as fast as the first
 # has, that was within 8% of the 99th percentile of the squared norm, for N = 64 to 4096 at L = N/3.
 TAIL = 4.6
 RANGE = 1e-6  # the least singular value that counts, as a share of the largest: the iteration squares them
+MOST_GROWTH = 300  # over the record, in nepers: the square of a tone that grows faster overflows
 SETTLED = 1e-3  # the change in a pass of each squared singular value, as a share of it
 
 
@@ -68,19 +71,15 @@ class Esprit(Algorithm):
         columns = n - self.rows + 1
         peak = self.rows * (1 - self.rows / (3 * columns)) * (math.log(n) + TAIL)
         self.noise = problem.sigma**2 * (columns + peak)
-        self.tones = Projections(n, k)
 
     def execute(self, signal: ArraySignal, seed: int) -> OffGridTones:
         samples = signal.whole()
-        tones = self.tones.load(samples)
-        if samples.any() and np.isfinite(samples).all():
-            basis = self._subspace(Hankel(samples, self.rows), seed)
-            upper, lower = basis[:, :-1].conj(), basis[:, 1:]
-            shift = np.linalg.lstsq(upper @ basis[:, :-1].T, upper @ lower.T)[0]
-            for turns in np.angle(np.linalg.eigvals(shift)) / (2 * np.pi):
-                tones.add(turns * signal.n)
-            tones.fit_gains()
-        return tones.answer()
+        if not (samples.any() and np.isfinite(samples).all()):
+            return OffGridTones(np.zeros(0), np.zeros(0, np.complex128))
+        basis = self._subspace(Hankel(samples, self.rows), seed)
+        upper, lower = basis[:, :-1].conj(), basis[:, 1:]
+        nodes = np.linalg.eigvals(np.linalg.lstsq(upper @ basis[:, :-1].T, upper @ lower.T)[0])
+        return _with_coefficients(samples, np.log(nodes[nodes != 0]))
 
     def _subspace(self, hankel: "Hankel", seed: int) -> ComplexArray:
         """As rows, the left singular vectors of H that stand above the noise."""
@@ -90,7 +89,7 @@ class Esprit(Algorithm):
         image, before = hankel.times(start), np.zeros(size)
         del start
         for _ in range(self.passes):
-            basis = scipy.linalg.qr(image.T, overwrite_a=True, mode="economic", check_finite=False)[0].T
+            basis = linalg.qr(image.T, overwrite_a=True, mode="economic", check_finite=False)[0].T
             image = hankel.times_gram(basis)
             powers, rotation = np.linalg.eigh(basis.conj() @ image.T)
             counted = np.flatnonzero(powers > max(self.noise, RANGE**2 * powers[-1]))[-k:]
@@ -103,12 +102,29 @@ class Esprit(Algorithm):
         return rotation[:, counted].T @ image / powers[counted, None]
 
 
+def _with_coefficients(samples: ComplexArray, exponents: ComplexArray) -> OffGridTones:
+    """Least squares for the tones exp(exponent · t). The samples as a matrix make their products one of
+    matrices.
+    """
+    n, width = len(samples), math.isqrt(len(samples))
+    exponents = exponents[exponents.real * n < MOST_GROWTH]
+    table = np.pad(samples, (0, -n % width)).reshape(-1, width)
+    fine, coarse = (np.exp(np.outer(t, exponents.conj())) for t in (np.arange(width), np.arange(0, n, width)))
+    sums = np.add.outer(exponents.conj(), exponents)
+    gram = np.divide(np.expm1(n * sums), np.expm1(sums), np.full_like(sums, n), where=sums != 0)
+    norms = np.sqrt(gram.diagonal().real)
+    scaled = np.linalg.lstsq(gram / np.outer(norms, norms), (table @ fine * coarse).sum(axis=0) / norms)[0]
+    return OffGridTones(
+        exponents.imag / (2 * np.pi) % 1 * n, scaled / math.sqrt(n), decays=-exponents.real * n
+    )
+
+
 class Hankel:
     """Products of H with the rows of a matrix."""
 
     def __init__(self, samples: ComplexArray, rows: int) -> None:
         self.rows, self.columns = rows, len(samples) - rows + 1
-        self.spectrum = scipy.fft.fft(samples, scipy.fft.next_fast_len(len(samples)))
+        self.spectrum = fft.fft(samples, fft.next_fast_len(len(samples)))
 
     def times(self, vectors: np.ndarray) -> ComplexArray:
         out = np.empty((len(vectors), self.rows), np.complex128)
@@ -125,6 +141,6 @@ class Hankel:
 
     def _correlate(self, vector: ComplexArray, count: int) -> ComplexArray:
         """Σ_j x[i + j] · vector[j] for i < count."""
-        terms = scipy.fft.ifft(vector, len(self.spectrum), norm="forward")
+        terms = fft.ifft(vector, len(self.spectrum), norm="forward")
         terms *= self.spectrum
-        return scipy.fft.ifft(terms, overwrite_x=True)[:count]
+        return fft.ifft(terms, overwrite_x=True)[:count]

@@ -23,13 +23,25 @@ def frequency_bound(sigma: float, magnitudes: FloatArray, samples: int) -> Float
 
 @dataclass(frozen=True)
 class Planted:
-    """Frequencies are ascending in [0, N). A `real` signal has both terms of each cosine."""
+    """Frequencies are ascending in [0, N). A `real` signal has both terms of each cosine. Tones fall as
+    exp(−decay · t/N), and the coefficients are those of steady ones with the same power and first phase.
+    """
 
     n: int
     frequencies: FloatArray
     coefficients: ComplexArray
     sigma: float = 0.0
     real: bool = False
+    decay: float = 0.0
+
+    def power_in_time(self) -> tuple[float, float]:
+        """Where the tones' power is centred, as a share of the record, and its spread over that of steady
+        ones.
+        """
+        if (rate := 2 * self.decay) < 1e-2:  # the formulas cancel there
+            return (self.n - 1) / self.n / 2 - rate / 12, 1.0
+        late = math.exp(-rate) / -math.expm1(-rate)
+        return 1 / rate - late, math.sqrt(12 * (1 / rate**2 - late * (1 + late)))
 
 
 def score_tones(
@@ -40,8 +52,10 @@ def score_tones(
     offered, estimate = (strongest(answer, count) for count in (told or k, min(told or k, k)))
     mine, true, offsets = match(estimate.frequencies, truth)
     found, planted = estimate.coefficients[mine], truth.coefficients[true]
-    # An error in frequency turns the phase at the record's ends and not in its middle, so compare there.
-    middle = np.exp(1j * np.pi * offsets * (truth.n - 1) / truth.n)
+    # An error in frequency turns the phase at the record's ends and not where its power is centred, so
+    # compare there.
+    centre, spread = truth.power_in_time()
+    middle = np.exp(2j * np.pi * offsets * centre)
     gaps = [
         found * middle - planted,
         np.delete(estimate.coefficients, mine),
@@ -57,7 +71,7 @@ def score_tones(
     errors["amplitude_rmse"] = _rms(np.abs(found) - np.abs(planted)) * (2 if truth.real else 1)
     for column, count in (("crb_ratio", truth.n), ("crb_ratio_read", samples)):
         if truth.sigma and count:
-            errors[column] = _rms(offsets / frequency_bound(truth.sigma, np.abs(planted), count))
+            errors[column] = _rms(offsets * spread / frequency_bound(truth.sigma, np.abs(planted), count))
     return errors
 
 

@@ -31,8 +31,13 @@ def spectrum_of(samples: ComplexArray) -> ComplexArray:
     return _in_place(spectrum, "FFTW_FORWARD")
 
 
-def add_off_grid(samples: ComplexArray, frequencies: FloatArray, coefficients: ComplexArray) -> None:
-    """Adds tones of any real frequency, by Gaussian gridding (Dutt and Rokhlin) instead of K·N phasors."""
+def add_off_grid(
+    samples: ComplexArray, frequencies: FloatArray, coefficients: ComplexArray, decay: float = 0.0
+) -> None:
+    """Adds tones of any real frequency, by Gaussian gridding (Dutt and Rokhlin) instead of K·N phasors.
+
+    They fall as exp(−decay · t/N), from as high as gives them the power of steady ones.
+    """
     n, centre = len(samples), len(samples) // 2
     size = next_fast_len(GRID_FACTOR * n)
     variance = GRID_SPREAD / (2 * np.pi * (1 - 0.5 / GRID_FACTOR))  # of the Gaussian, in grid steps squared
@@ -50,4 +55,8 @@ def add_off_grid(samples: ComplexArray, frequencies: FloatArray, coefficients: C
     for start in range(0, n, BLOCK):
         times = np.arange(start, min(start + BLOCK, n)) - centre
         gain = np.sqrt(2 * np.pi * variance) * np.exp(-2 * variance * (np.pi * times / size) ** 2)
-        samples[start : start + BLOCK] += grid[times] / gain
+        values = grid[times] / gain
+        if decay:
+            mean_square = np.expm1(-2 * decay) / np.expm1(-2 * decay / n) / n
+            values *= np.exp(-decay * (times + centre) / n) / np.sqrt(mean_square)
+        samples[start : start + BLOCK] += values

@@ -20,7 +20,7 @@ from .readers import ReadOptions, read_signal
 @dataclass(frozen=True)
 class Recipe:
     """A field with the name of an axis gets that axis's value. With a `separation` the tones lie at real
-    frequencies, and are themselves the truth.
+    frequencies, and are themselves the truth. Those that `decay` keep their power over the record.
     """
 
     model: str
@@ -35,6 +35,7 @@ class Recipe:
     dtype: str = DEFAULT_DTYPE
     channels: int = 1
     separation: float | None = None
+    decay: float = 0.0
 
     @property
     def real(self) -> bool:
@@ -51,7 +52,7 @@ def make_signal(recipe: Recipe) -> tuple[Samples | ToneOracle, Reference | Plant
         tones = Tones(*_tones(recipe))
         return _oracle(recipe), Reference(n, k, tones, oracle=True)
     if recipe.separation:
-        return _samples(recipe), Planted(n, *_tones(recipe), recipe.sigma, recipe.real)
+        return _samples(recipe), Planted(n, *_tones(recipe), recipe.sigma, recipe.real, recipe.decay)
     if recipe.file or not recipe.on_grid or recipe.dtype != DEFAULT_DTYPE:
         # The truth is about the samples as they are stored, rounding and all.
         samples = _samples(recipe)
@@ -116,7 +117,7 @@ def _samples(recipe: Recipe) -> Samples:
         values = to_samples(_spectrum(recipe))
     else:
         values = _noise(recipe, recipe.sigma)
-        add_off_grid(values, *_tones(recipe))
+        add_off_grid(values, *_tones(recipe), recipe.decay)
     return rounded(values, recipe.dtype, recipe.channels)
 
 

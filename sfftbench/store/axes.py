@@ -159,6 +159,19 @@ class Point:
         form=lambda bins: f"{bins:.6g} bin{'s' * (bins != 1)}",
         since=2,
     )
+    decay: float | None = _axis(
+        float,
+        "decay",
+        "Decay of the tones over the record (nepers)",
+        rank=6,
+        needs="tones",
+        default=0.0,
+        limits=(0, 1e6),
+        rule="tones fall as exp(−decay · t/N), and decay is at least 0",
+        linear=True,
+        form="{:.6g}".format,
+        since=4,
+    )
 
     @classmethod
     def of(cls, row: Mapping[Any, Any]) -> Self:

@@ -26,4 +26,6 @@ def _added(table: pa.Table, name: str) -> Any:
             pc.equal(table["status"], "timeout"), ReasonCode.TIMEOUT.value, ReasonCode.UNRECORDED.value
         )
         return pc.if_else(explained, code, pa.scalar(None, kind))
+    if name == "decay" and "task" in table.column_names:
+        return pc.if_else(pc.equal(table["task"], "tones"), 0.0, pa.scalar(None, kind))
     return pa.repeat(pa.scalar((Point().columns() | FIRST_SITTING).get(name), kind), len(table))

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from .axes import AXES
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 VERSION_KEY = b"sfftbench.format_version"
 # JSON: the resolved config, the start time, the rows planned, the first environment and all that gave rows,
 # and the later sittings

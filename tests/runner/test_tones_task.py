@@ -9,6 +9,7 @@ from sfftbench.present.plots.charts import Charts
 from sfftbench.present.plots.lines import BOUND, draw_chart
 from sfftbench.present.tables.summary import summarize
 from sfftbench.present.tables.views import render_run
+from sfftbench.signals.generate import Recipe, make_signal
 from sfftbench.store import open_run
 
 # The peak of the periodogram is the maximum-likelihood estimate of one tone, and reaches the bound.
@@ -63,3 +64,21 @@ def test_real_frequencies_are_no_answer_to_the_dft(peak, tmp_path):
     config = {"signal": {"n": 64, "k": 1}, "algorithms": [peak], "trials": 1, "repeats": 1}
     (row,) = sfftbench.run(config, tmp_path, progress=False).to_dict("records")
     assert row["reason_code"] == "unsupported" and "task: tones" in row["reason"]
+
+
+def test_decaying_tones_keep_their_power_and_are_found(tmp_path):
+    recipe = Recipe("uniform", 4096, 1, 0.0, 1, separation=2.0, decay=3.0)
+    x = make_signal(recipe)[0].read()
+    assert np.mean(np.abs(x) ** 2) == pytest.approx(1) and abs(x[2048] / x[0]) == pytest.approx(np.exp(-1.5))
+    signal = {"n": 4096, "k": 6, "snr_db": 20, "separation": 30, "decay": [0, 10]}
+    config = {
+        "task": "tones",
+        "signal": signal,
+        "algorithms": ["auto-tones", "esprit", "fft-peaks"],
+        "trials": 4,
+    }
+    rows = sfftbench.run(config | {"repeats": 1}, out=tmp_path / "run")
+    success = rows.groupby(["label", "decay"])["success"].mean().astype(float)
+    assert success.to_numpy().tolist() == [1, 1, 1, 1, 1, 0]
+    ours = rows[(rows["label"] == "auto-tones") & (rows["decay"] == 10)]
+    assert np.sqrt((ours["crb_ratio"] ** 2).mean()) == pytest.approx(1, abs=0.5)

@@ -53,8 +53,15 @@ def test_format_2_opens_whole():
 def test_format_3_opens_whole():
     run, whole = open_run(FIXTURES / "format-3"), open_run(FIXTURES / "format-3", superseded=True).rows
     assert list(run.rows.columns) == SCHEMA.names and run.rows.notna().any().all() and run.complete
+    assert run.rows.groupby("task")["decay"].max().fillna(-1).to_dict() == {"dft": -1, "tones": 0}
     assert whole.loc[~whole["current"], ["label", "sitting"]].value_counts().to_dict() == {("sfft-dt3", 0): 6}
     assert len(run.rows) == len(whole) - 6 and len(run.builds) == 1
+
+
+def test_format_4_opens_whole():
+    run, stored = open_run(FIXTURES / "format-4"), pd.read_parquet(FIXTURES / "format-4/results.parquet")
+    assert list(run.rows.columns) == list(stored.columns) == SCHEMA.names
+    assert run.complete and run.axes == ["decay"] and run.rows["decay"].unique().tolist() == [0, 3]
 
 
 @pytest.mark.parametrize("name", ["format-1", "format-2"])
