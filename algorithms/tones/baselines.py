@@ -11,8 +11,7 @@ from ..kernels.fft.long import plan_fft
 from ..kernels.fft.planning import aligned
 from ..kernels.lines.residual import BASELINE, COMPONENT, FREQUENCY, UNSETTLED, Records, Residual
 from .dense import SHORTEST
-from .model import CHANCE, SWEEPS
-from .pursuit import SAME
+from .model import CHANCE, SAME, SWEEPS
 from .rounding import arithmetic_spur
 from .rows import distance, mean_of
 from .search import Search
@@ -93,9 +92,8 @@ class FftNewton(PeaksOfFft):
         residual.detector.least_level = least = ROUNDING * power or 1.0
         residual.c.quiet = max(float(np.median(residual.mean[:: len(residual.mean) // 1024 + 1])), least)
         spur = arithmetic_spur(n, float(np.finfo(self.search.dtype).eps), power, self.mean**2)
-        model = np.zeros(
-            int(real), COMPONENT
-        )  # the mean held a part of each tone, which the baseline gives back
+        # The mean held a part of each tone, which a baseline gives back.
+        model = np.zeros(int(real), COMPONENT)
         model["unknowns"] = BASELINE
         for _ in range(ROUNDS + self.rows):
             if len(model) == self.rows + real:
@@ -105,10 +103,8 @@ class FftNewton(PeaksOfFft):
             new = peaks[peaks["strength"] >= ROUND_RANGE * peaks["strength"].max(initial=0.0)]
             if not len(new := new[: self.rows + real - len(model)]):
                 break
-            new["frequency"], new["unknowns"] = (
-                new["frequency"].clip(*(1, n / 2 - 0.4) if real else (None, n)),
-                FREQUENCY,
-            )
+            new["frequency"] = new["frequency"].clip(*(1, n / 2 - 0.4) if real else (None, n))
+            new["unknowns"] = FREQUENCY
             model = np.concatenate([model, new])
             for _ in range(2):  # the noise about a tone is known better once the tone is gone
                 model = model[np.argsort(model["frequency"])]
@@ -118,10 +114,8 @@ class FftNewton(PeaksOfFft):
                 residual.fit(SWEEPS)
                 residual.subtract(model)
         tones = model[model["coefficient"] != 0]
-        errors, offset = (
-            tones["frequency_error"] * np.sqrt(tones["noise"]),
-            self.mean - 2 * mean_of(tones, n).real,
-        )
+        errors = tones["frequency_error"] * np.sqrt(tones["noise"])
+        offset = self.mean - 2 * mean_of(tones, n).real if real else 0.0
         return OffGridTones(
-            tones["frequency"].copy(), tones["coefficient"].copy(), errors, half=real, offset=offset * real
+            tones["frequency"].copy(), tones["coefficient"].copy(), errors, half=real, offset=offset
         )

@@ -58,7 +58,7 @@ class DenseRoute:
             values, gaps, variance, mean = self._transform(samples, jitter, has_gaps)
         rounding = Rounding.of(samples, variance, mean**2 or float(not variance), search.least / unit)
         found = self._analyse(Model(self._residual, values, rounding, gaps), variance)
-        if found.floor**2 > found.power:
+        if ((1 + search.real) * found.floor) ** 2 > found.power:
             found.floor = min(found.floor, values.peak() / (1 + search.real))
         found.power, found.unit = found.power * (found.power > rounding.arithmetic), unit
         return found, Samples(gaps.filled, unit) if gaps else values
@@ -89,22 +89,19 @@ class DenseRoute:
         hidden = math.inf if model.gaps or not most else abs(hidden + model.real * residual.power[0])
         rows, lines, depth = self._fit(model, hidden, most)
         powers = np.abs(grouped(rows[search.wanted(rows["frequency"])], n, 0.0)["coefficient"]) ** 2
-        if depth and np.count_nonzero(powers > depth) < (
-            search.rows or 0
-        ):  # the strongest were parts of few lines
+        # The strongest components may have been the parts of a few lines.
+        if depth and np.count_nonzero(powers > depth) < (search.rows or 0):
             rows, lines, _ = self._fit(model, hidden, None)
 
         mean = residual.terms[0] / n
         offset = (mean - 2 * mean_of(rows, n)).real if model.real else 0.0
         power = model.gaps.power_about(offset) if model.gaps else variance + abs(mean - offset) ** 2
         part, warnings = model.part(0), []
-        doubtful = ~verify.hold_their_power(rows, residual) | (
-            model.gaps.are_aliases(rows) if model.gaps else False
-        )
+        doubtful = ~verify.hold_their_power(rows, residual)
+        if model.gaps:
+            doubtful |= model.gaps.are_aliases(rows)
         if doubtful.any():
-            warnings.append(
-                "a line that the samples do not bear out was left out, and the floor raised above it"
-            )
+            warnings.append("a line that the samples do not bear out was left out, and the floor covers it")
         rows, least = rows[~doubtful], np.abs(rows["coefficient"][doubtful]).max(initial=0.0)
         if power and (share := verify.share_in_outbursts(part, lines, power)) > verify.WORTH_A_WARNING:
             warnings.append(

@@ -15,10 +15,8 @@ RANGE = 1e-11  # of the power: the least noise that is assumed, which keeps the 
 # A long gap keeps alive what an earlier model had learnt. So learning starts afresh, unless the model
 # predicts more than this many times better than none: that would take many rounds to regain.
 FRESH = 10.0
-ROUNDS, SETTLED = (
-    12,
-    0.1,
-)  # the model and the values are estimated in turn, until the noise changes by that share
+# The model and the values are estimated in turn, until the noise changes by less than this share.
+ROUNDS, SETTLED = 12, 0.1
 
 
 class Inpainting:

@@ -15,7 +15,17 @@ from numpy.typing import NDArray
 
 from sfftbench.contract import ComplexArray, FloatArray, IntArray, Samples
 
-from ..kernels.lines.residual import BASELINE, CELL, COMPONENT, HELD, SETTLED, UNSETTLED, Records, Residual
+from ..kernels.lines.residual import (
+    BASELINE,
+    CELL,
+    COMPONENT,
+    FREQUENCY,
+    HELD,
+    SETTLED,
+    UNSETTLED,
+    Records,
+    Residual,
+)
 from .rounding import Rounding
 from .rows import distance
 
@@ -25,6 +35,8 @@ if TYPE_CHECKING:
 # The chance of a false tone that is shared out among the bins. A search between the bins makes several tries
 # in each, so it is well below the 1% that is promised.
 CHANCE = 1e-4
+SAME = 0.7  # bins: a peak this close to a component is that component's own misfit
+MOST_COMPONENTS = 2**14
 SHORTEST_PART = 64  # samples
 DIES_OUT = 3.0  # a part holds all but exp(−2 · this) of a component that decays by this much in it
 MOST_GROWTH = (
@@ -111,6 +123,8 @@ class Model:
         self.components = np.zeros(0, COMPONENT)
         self.parts = [Part(whole, self.n, rounding, gaps)]
         self._is_current = [False]
+        # The share of the terms that gaps leave to tell components by.
+        self.seen = self.parts[0].present * min(self.parts[0].window_gain, 1) ** 0.5
         sizes = 2.0 ** np.arange(round(math.log2(self.n)) - 2, math.log2(SHORTEST_PART) - 1, -2)
         self.sizes = [
             self.n,
@@ -143,6 +157,23 @@ class Model:
         """For each component, the shortest part in which it decays by that much."""
         shares = np.array(self.sizes[1:]) / self.n
         return (np.outer(self.components["decay"], shares) >= least).sum(axis=1)
+
+    def as_components(self, peaks: Records) -> Records:
+        """The peaks of one part that are no component yet, ready to be added."""
+        known, decay = self.components, peaks["decay"].max(initial=0.0)
+        # Only one that lasts about as long can be the same.
+        alike = known["frequency"][np.abs(known["decay"] - decay) < 4 * max(decay, DIES_OUT)]
+        peaks = peaks[distance(peaks["frequency"], alike, self.n) > SAME * max(decay / DIES_OUT, 1)]
+        peaks = peaks[np.argsort(-peaks["strength"])][: max(MOST_COMPONENTS - len(known), 0)]
+        if self.real:  # at either end a peak is a tone and its mirror image together
+            peaks["frequency"] = peaks["frequency"].clip(1, self.n / 2 - 0.4)
+        peaks["unknowns"] |= FREQUENCY
+        peaks["level"][peaks["level"] == 0] = np.inf
+        return peaks
+
+    def refill(self) -> None:
+        if self.gaps:
+            self.refit(fills=True)
 
     def add(self, new: Records, passes: int = PASSES) -> None:
         new["state"] = UNSETTLED

@@ -17,8 +17,9 @@ from sfftbench.contract import ComplexArray, FloatArray, cached_property
 from ..kernels.lines.broad_peaks import broad_peaks
 from ..kernels.lines.residual import CELL, HANN_GAIN, Records, Residual
 from .model import Model, Part, in_part
-from .pursuit import MISFIT, Pursuit
+from .pursuit import Pursuit
 from .rows import ROW, WIDTH_SHARE, distance, power_of, wide_row
+from .significance import MISFIT
 
 PROMINENCE = 12.0  # times the noise on both sides; a cell of 16 bins reaches that less than once in 10^8
 FEWEST_CELLS, LONGEST_CELL = 8, 2**16

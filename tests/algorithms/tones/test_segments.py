@@ -3,7 +3,7 @@ import pytest
 from made_up_recordings import NOISES, found_in, noise, tones
 from pytest import approx
 
-from sfftbench_algorithms.tones import segments, whole
+from sfftbench_algorithms.tones import channels, whole
 from sfftbench_algorithms.tones.search import Search
 
 N = 2**17 + 777  # a length that no other test plans for
@@ -42,6 +42,10 @@ class TestInSegments:
         assert (found.hz, found.amplitude) == (approx([44000 + span / 2], abs=1), approx([1], rel=0.02))
         assert found.width_hz == approx([0.8 * span], rel=0.2)
 
+    def test_the_offset_counts_once_beside_a_low_tone(self):
+        found = found_in(3 + tones(N, [1300.4]) + 0.01 * noise(N))
+        assert (found.hz, found.offset) == (approx([1300.4], abs=0.01), approx(3, abs=1e-3))
+
     def test_a_tone_at_half_the_rate(self):
         found = found_in(0.7 * (-1.0) ** np.arange(N) + 0.01 * noise(N))
         assert (found.hz, found.amplitude) == (approx([N / 2]), approx([0.7], rel=0.01))
@@ -78,7 +82,7 @@ class TestInSegments:
         assert np.sort(found.hz) == approx(planted, abs=0.5)
 
     def test_long_work_shows_progress(self, monkeypatch, capsys):
-        monkeypatch.setattr(segments, "QUIET_S", 0)
+        monkeypatch.setattr(channels, "QUIET_S", 0)
         found_in(tones(N, [5000.3]))
         assert not capsys.readouterr().err
         found_in(tones(N, [5000.3]), progress=True)
