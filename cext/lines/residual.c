@@ -141,24 +141,30 @@ SFFT_INLINE void powers(const sfft_component *c, double n, int64_t first, int st
     for (int j = 0; j < RUN; j++, size *= fall) re[j] *= size, im[j] *= size;
 }
 
+/* Inlined for each case, since a test of `offsets` that stayed in the loop would keep it from vectorising. */
+SFFT_INLINE void add_run(double *restrict re, double *restrict im, cplx start, const double *table_re,
+                         const double *table_im, cplx rate, const double *offsets) {
+    for (int j = 0; j < RUN; j++) {
+        cplx value = c_mul(start, (cplx){table_re[j], table_im[j]});
+        if (offsets) value = c_mul(value, exp_near_zero(c_scale(rate, offsets[j])));
+        re[j] += value.re, im[j] += value.im;
+    }
+}
+
 void sfft_components_sum(const sfft_component *components, int64_t count, int64_t n, const double *jitter, cplx *out) {
     const double length = (double)n;
     for (int64_t first = 0; first < n; first += TILE) {
         const int size = (int)least(n - first, TILE);
-        double re[TILE] = {0}, im[TILE] = {0}, table[2][RUN], starts[2][RUN];
+        double re[TILE] = {0}, im[TILE] = {0}, offsets[TILE] = {0}, table[2][RUN], starts[2][RUN];
+        if (jitter) memcpy(offsets, jitter + first, (size_t)size * sizeof *offsets);
         for (const sfft_component *c = components; c < components + count; c++) {
             if (c->decay * (double)first > 50.0 * length) continue; /* it has died out */
             powers(c, length, 0, 1, table[0], table[1]), powers(c, length, first, RUN, starts[0], starts[1]);
             const cplx rate = {-c->decay / length, 2.0 * PI * c->frequency / length};
             for (int at = 0; at < size; at += RUN) {
                 const cplx start = c_mul(c->coefficient, (cplx){starts[0][at / RUN], starts[1][at / RUN]});
-                const int run = (int)least(size - at, RUN);
-#pragma omp simd
-                for (int j = 0; j < run; j++) {
-                    cplx value = c_mul(start, (cplx){table[0][j], table[1][j]});
-                    if (jitter) value = c_mul(value, exp_near_zero(c_scale(rate, jitter[first + at + j])));
-                    re[at + j] += value.re, im[at + j] += value.im;
-                }
+                if (jitter) add_run(re + at, im + at, start, table[0], table[1], rate, offsets + at);
+                else add_run(re + at, im + at, start, table[0], table[1], (cplx){0.0, 0.0}, NULL);
             }
         }
         for (int j = 0; j < size; j++) out[first + j] = (cplx){re[j], im[j]};

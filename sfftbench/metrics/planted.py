@@ -13,12 +13,20 @@ from .scores import gap_errors
 MATCH_BINS = 0.5
 
 
-def frequency_bound(sigma: float, magnitudes: FloatArray, samples: int) -> FloatArray:
+def power_in_time(decay: float) -> tuple[float, float]:
+    """Where a tone's power is centred, as a share of the record, and its spread over that of a steady one."""
+    if (rate := 2 * decay) < 1e-2:  # the formulas cancel there
+        return 0.5 - rate / 12, 1.0
+    late = math.exp(-rate) / -math.expm1(-rate)
+    return 1 / rate - late, math.sqrt(12 * (1 / rate**2 - late * (1 + late)))
+
+
+def frequency_bound(sigma: float, magnitudes: FloatArray, samples: int, decay: float = 0.0) -> FloatArray:
     """The Cramér-Rao bound in bins for lone tones, from so many samples spread over the record.
 
     It holds for a cosine in real noise too, with the magnitude of one of its two terms.
     """
-    return sigma * math.sqrt(1.5 / samples) / (math.pi * magnitudes)
+    return sigma * math.sqrt(1.5 / samples) / (math.pi * magnitudes * power_in_time(decay)[1])
 
 
 @dataclass(frozen=True)
@@ -34,15 +42,6 @@ class Planted:
     real: bool = False
     decay: float = 0.0
 
-    def power_in_time(self) -> tuple[float, float]:
-        """Where the tones' power is centred, as a share of the record, and its spread over that of steady
-        ones.
-        """
-        if (rate := 2 * self.decay) < 1e-2:  # the formulas cancel there
-            return (self.n - 1) / self.n / 2 - rate / 12, 1.0
-        late = math.exp(-rate) / -math.expm1(-rate)
-        return 1 / rate - late, math.sqrt(12 * (1 / rate**2 - late * (1 + late)))
-
 
 def score_tones(
     answer: Answer, truth: Planted, told: int | None = None, samples: int | None = None
@@ -54,7 +53,7 @@ def score_tones(
     found, planted = estimate.coefficients[mine], truth.coefficients[true]
     # An error in frequency turns the phase at the record's ends and not where its power is centred, so
     # compare there.
-    centre, spread = truth.power_in_time()
+    centre = power_in_time(truth.decay)[0] - 0.5 / truth.n
     middle = np.exp(2j * np.pi * offsets * centre)
     gaps = [
         found * middle - planted,
@@ -71,7 +70,7 @@ def score_tones(
     errors["amplitude_rmse"] = _rms(np.abs(found) - np.abs(planted)) * (2 if truth.real else 1)
     for column, count in (("crb_ratio", truth.n), ("crb_ratio_read", samples)):
         if truth.sigma and count:
-            errors[column] = _rms(offsets * spread / frequency_bound(truth.sigma, np.abs(planted), count))
+            errors[column] = _rms(offsets / frequency_bound(truth.sigma, np.abs(planted), count, truth.decay))
     return errors
 
 

@@ -311,7 +311,7 @@ def _bound(point: Point) -> float:
     if point.task != "tones" or not point.sigma:
         return math.nan
     sizes = magnitudes(point.k, point.dynamic_range_db or 0.0, is_paired(point.model, point.dtype))
-    return math.sqrt((frequency_bound(point.sigma, sizes, point.n) ** 2).mean())
+    return math.sqrt((frequency_bound(point.sigma, sizes, point.n, point.decay or 0.0) ** 2).mean())
 
 
 def _short(x: str) -> str:
