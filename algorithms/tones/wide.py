@@ -27,7 +27,9 @@ FEWEST_CELLS, LONGEST_CELL = 8, 2**16
 # fill half of that band, or else it is several lines.
 DEPTH = 3e-3
 SPARSEST = 10.0  # a line is also no wider than so many times its equivalent bandwidth
-NARROW = 0.01  # of its frequency: a band of noise that narrow counts as a line
+# A band of noise counts as a line if it is narrower than this share of its frequency, or than so many bins,
+# which hold too few terms to tell it from a wandering tone.
+NARROW, FEW_BINS = 0.01, 8.0
 PULSE = 2.2  # duration times bandwidth: 1 for a decay, and 1.5 for a tone that is switched on and off
 # Over a short lag, about 0.4 of the change in Gaussian noise is in its amplitude. In bands of 6 to 100 bins,
 # simulated noise fell below 0.21 once in 500.
@@ -110,8 +112,11 @@ class Band:
         return float(((np.abs(after) - np.abs(before)) ** 2).sum() / (np.abs(after - before) ** 2).sum())
 
     def is_pulse(self) -> bool:
-        """Whether the band is no wider than its rise and fall alone make it."""
-        return _equivalent_size(np.abs(self.envelope) ** 2) / len(self.envelope) * self.bandwidth < PULSE
+        """Whether the band is no wider than its rise and fall alone make it. A pulse's width is about its
+        bandwidth, while that of a few separate lines is far more.
+        """
+        duration = _equivalent_size(np.abs(self.envelope) ** 2) / len(self.envelope)
+        return duration * max(self.bandwidth, self.width / 3) < PULSE
 
     def row(self, share: float) -> Records:
         """In the units of a record of which the band's part is that share."""
@@ -272,7 +277,7 @@ class WideLines:
                 and band.bandwidth > CELL
                 and (centre > band.width / 2 or not self._model.real)
             )
-        is_narrow = band.width < NARROW * abs(centre + self._origin * part.share)
+        is_narrow = band.width < max(NARROW * abs(centre + self._origin * part.share), FEW_BINS)
         return is_narrow or band.roughness < SMOOTH or band.is_pulse()
 
 

@@ -122,7 +122,7 @@ def _remark(found: "FoundTones") -> str:
     if found.offset:
         parts.append(f"offset {found.offset:.6g}")
     parts.append(f"tones below an amplitude of {found.floor:.2g} may be missing")
-    parts.append(f"{100 * found.unexplained:.3g}% of the energy unexplained")
+    parts.append(f"{100 * found.unexplained:.3g}% of the energy is in no row (noise, trend and the rest)")
     lines = ["; ".join(parts), f"route: {found.route}; read {found.samples} of {found.n} samples"]
     if found.missing:
         lines[-1] += f", and {found.missing} {'are' if found.missing > 1 else 'is'} missing"

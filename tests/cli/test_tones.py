@@ -173,3 +173,20 @@ def test_the_axis_suits_the_tones_and_holds_their_labels(planted, scale):
         frame, boxes = panel.get_window_extent(), [label.get_window_extent() for label in panel.texts]
     assert (panel.get_xscale(), len(boxes)) == (scale, 2)
     assert all(frame.contains(*box.p0) and frame.contains(*box.p1) for box in boxes)
+
+
+@pytest.mark.parametrize(
+    ("x", "within"),
+    [
+        (tones(N, [N / 2]), 0.1),
+        (tones(N, [440.3]) * np.exp(-20 * np.arange(N) / N), 7),
+        (np.where(np.arange(N) % 997 < 20, np.nan, tones(N, [440]) + 1e3 * np.arange(N) / N), 1),
+    ],
+    ids=["half the rate", "a decay", "gaps in a trend"],
+)
+def test_the_spectrum_shows_what_is_marked(x, within):
+    x = x + 0.001 * noise(N)
+    with house_style():
+        panel = plots.draw_tones(Samples(x), sfftbench.find_tones(x, 1, sample_rate=N), None, "x").panels[-1]
+    curve, ((hz, height),), _ = (line.get_xydata() for line in panel.lines)
+    assert curve[np.abs(curve[:, 0] - hz) < 4, 1].max() == approx(height, abs=within)

@@ -84,3 +84,12 @@ def test_bound_is_the_inverse_of_the_fisher_information(real):
 def test_malformed_answers_are_refused(answer):
     with pytest.raises(MalformedAnswer):
         checked_off_grid(answer, N, 3)
+
+
+@pytest.mark.parametrize("decay", [1e-3, 1, 30])
+def test_the_bound_of_a_decay_is_that_of_its_fisher_information(decay):
+    t = np.arange(10_000) / 10_000
+    tone = np.exp(-decay * t) / np.sqrt(np.mean(np.exp(-2 * decay * t)))
+    slopes = np.stack([2j * np.pi * t * tone, -t * tone, tone, 1j * tone])
+    bound = np.sqrt(np.linalg.inv(2 * (slopes @ slopes.conj().T).real)[0, 0])
+    assert frequency_bound(1.0, np.ones(1), len(t), decay) == pytest.approx(bound, rel=0.01)

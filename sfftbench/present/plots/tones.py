@@ -17,14 +17,16 @@ from .style import GREY, RED
 PANEL = (7.0, 2.5)  # inches
 # A longer signal is drawn from some of its segments, in bounded memory and time.
 LONGEST_SEGMENT, MOST_SEGMENTS = 2**20, 32
+EARLY = 0.8  # of the energy: a signal that has this in its first quarter dies away
+BASELINE_RUNS = 32
+CROWD = 100  # tones, from which their marks are dots
 DEPTH_DB = 180.0  # below the peak
 BELOW_FLOOR_DB = 35.0
 CLOSE_UP_TONES, CLOSE_UP_SHARE = 12, 0.4  # a second panel shows these, if they span less of the first
 CLOSE_UP_BINS = 40  # at least, on either side
 LABELS, LABEL_PAD = 12, 3  # the most in a panel, and the pixels around each
-DECADES = (
-    100.0  # the axis is logarithmic if it spans this ratio from the lowest tone, and the tones a tenth of it
-)
+# The axis is logarithmic if it spans this ratio from the lowest tone, and the tones a tenth of it.
+DECADES = 100.0
 
 
 def draw_tones(
@@ -36,7 +38,7 @@ def draw_tones(
 ) -> Page:
     """`found` is what `find_tones` returned for these samples."""
     unit = unit or unit_for(found.sample_rate, None)
-    cycles, amplitudes, segments = _spectrum(samples, found.offset)
+    cycles, amplitudes, segments, dies_away = _spectrum(samples, found.offset)
     hz = cycles * (found.sample_rate or 1.0) + found.center_hz
     low, high = band or (None, None)
     views = [(hz[0] if low is None else max(low, hz[0]), hz[-1] if high is None else min(high, hz[-1]))]
@@ -58,12 +60,17 @@ def draw_tones(
         panel.set_xscale("log" if is_log and view is views[0] else "linear")
         entries = _draw(panel, np.multiply(view, unit.seconds), hz * unit.seconds, amplitudes, found, unit)
     page.legend(entries)
-    notes = ["The spectrum is under a Hann window, which may show a steady tone up to 1.4 dB low."]
+    notes = [
+        "The signal dies away, so its spectrum is under the falling half of a Hann window."
+        if dies_away
+        else "The spectrum is under a Hann window, which may show a steady tone up to 1.4 dB low."
+    ]
     if found.width_hz.any():
         notes.append("A line with a width is marked at the amplitude of a steady tone of the same power.")
-        notes.append("The window hides one that dies away early.")
     if found.missing:
-        notes.append(f"The {found.missing} missing samples are drawn as the offset, so their sidelobes show.")
+        notes.append(
+            f"The {found.missing} missing samples follow the baseline, so the tones' sidelobes show."
+        )
     if segments > 1:
         notes.append(
             f"It is the mean of {segments} segments of {LONGEST_SEGMENT} samples, spread over the record."
@@ -76,20 +83,39 @@ def draw_tones(
     )
 
 
-def _spectrum(samples: Samples, offset: float) -> tuple[FloatArray, FloatArray, int]:
-    """Ascending cycles a sample, the amplitude of a tone that would show as much, and how many segments."""
+def _spectrum(samples: Samples, offset: float) -> tuple[FloatArray, FloatArray, int, bool]:
+    """Ascending cycles a sample, the amplitude of a tone that would show as much, how many segments, and
+    whether the signal dies away so early that the whole window would hide it.
+    """
     size = min(samples.n, LONGEST_SEGMENT)
     starts = np.linspace(0, samples.n - size, min(-(-samples.n // size), MOST_SEGMENTS)).astype(np.int64)
-    window = (1 - np.cos(2 * np.pi / size * np.arange(size))) / size
+    turns, dies_away = np.arange(size) / size, False
     amplitudes: Any = 0.0
     for start in starts:
         segment = samples[start : start + size].read(np.float64 if samples.real else np.complex128)
         exists = np.isfinite(segment)
-        segment = np.where(exists, segment - offset, 0) * window / (window @ exists or 1.0)
+        segment = np.where(exists, segment - offset, 0)
+        if not exists.all() and exists.any():
+            segment[~exists] = _baseline(segment, exists)[~exists]
+        if len(starts) == 1:
+            power = np.abs(segment / (np.abs(segment).max() or 1.0)) ** 2
+            dies_away = bool(power[: size // 4].sum() > EARLY * power.sum())
+        window = 1 + np.cos(np.pi * turns) if dies_away else 1 - np.cos(2 * np.pi * turns)
+        segment *= window / (window @ exists or 1.0)
         terms = 2 * np.fft.rfft(segment) if samples.real else np.fft.fftshift(np.fft.fft(segment))
+        if samples.real and size % 2 == 0:  # at half the rate a cosine is one term, not two
+            terms[-1] /= 2
         amplitudes = np.hypot(amplitudes, np.abs(terms))
     cycles: Any = np.fft.rfftfreq(size) if samples.real else np.fft.fftshift(np.fft.fftfreq(size))
-    return cycles, amplitudes / np.sqrt(len(starts)), len(starts)
+    return cycles, amplitudes / np.sqrt(len(starts)), len(starts), dies_away
+
+
+def _baseline(values: Any, exists: Any) -> Any:
+    """Straight lines through the means of equal runs of the samples that exist."""
+    runs = np.array_split(np.flatnonzero(exists), min(BASELINE_RUNS, exists.sum()))
+    return np.interp(
+        np.arange(len(values)), [run.mean() for run in runs], [values[run].mean() for run in runs]
+    )
 
 
 def _draw(
@@ -113,11 +139,13 @@ def _draw(
     centres, widths = found.hz * unit.seconds, found.width_hz * unit.seconds
     inside = (centres >= view[0]) & (centres <= view[1] + (frequencies[1] - frequencies[0]))
     centres, heights, widths = centres[inside], decibels(found.amplitude[inside]), widths[inside]
-    (marks,) = panel.plot(centres, heights, "o", color=RED, mfc="none", ms=4, clip_on=False)
+    size = 4 if len(centres) < CROWD else 1
+    (marks,) = panel.plot(centres, heights, "o", color=RED, mfc="none", ms=size, clip_on=False)
     panel.hlines(heights, centres - widths / 2, centres + widths / 2, color=RED, lw=1)
     floor = panel.axhline(decibels(found.floor), color="#444444", lw=0.7, ls="--")
     shown = np.concatenate([decibels(amplitudes[places]), heights, [decibels(found.floor)]])
     bottom = max(shown.min(), min(decibels(found.floor) - BELOW_FLOOR_DB, np.quantile(shown, 0.05)))
+    bottom = heights.min(initial=bottom)
     panel.set_ylim(bottom - HEADROOM_DB / 2, shown.max() + max(HEADROOM_DB, 0.14 * (shown.max() - bottom)))
     if is_log:
         panel.set_xlim(view[0], view[1] * 1.05)

@@ -320,3 +320,12 @@ def test_a_k_gives_the_strongest_of_all_the_rows(k):
         approx(every.amplitude[:k], rel=0.01),
     )
     assert strongest.floor == approx(every.amplitude[k], rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_band_too_narrow_to_tell_from_a_wandering_tone_is_not_lost(seed):
+    rng = np.random.default_rng(seed)
+    band = tones(N, np.linspace(38, 42, 30), rng.rayleigh(size=30), rng.uniform(0, 7, 30))
+    found = found_in(band / band.std() + 0.5 * noise(N, seed))
+    assert np.abs(found.hz - 40).max() < 4
+    assert found.unexplained < 0.4  # the noise is 0.2
