@@ -97,6 +97,7 @@ class DenseRoute:
         offset = (mean - 2 * mean_of(rows, n)).real if model.real else 0.0
         power = model.gaps.power_about(offset) if model.gaps else variance + abs(mean - offset) ** 2
         part, warnings = model.part(0), []
+        rows = rows[~verify.are_attacks(rows, residual)]
         doubtful = ~verify.hold_their_power(rows, residual)
         if model.gaps:
             doubtful |= model.gaps.are_aliases(rows)

@@ -38,6 +38,21 @@ def hold_their_power(rows: Records, residual: Residual) -> NDArray[np.bool_]:
     return held > HELD * np.abs(rows["coefficient"]) ** 2
 
 
+def are_attacks(rows: Records, residual: Residual) -> NDArray[np.bool_]:
+    """Whether each is a decay that only cancels the start of a stronger line within its width. It is then how
+    that line rises, and the signal itself correlates with it negatively.
+    """
+    attacks, sizes = np.zeros(len(rows), bool), np.abs(rows["coefficient"])
+    for i in np.flatnonzero(rows["decay"] > 2 * np.pi):
+        frequency, decay = rows["frequency"][i], rows["decay"][i]
+        if distance(np.array([frequency]), rows["frequency"][sizes > 2 * sizes[i]], residual.n) < decay / 2:
+            reach = min(round(decay), residual.n // 2)
+            bins = round(frequency) + np.arange(-reach, reach)
+            own = rows["coefficient"][i] / (decay + 2j * np.pi * (bins - frequency))
+            attacks[i] = np.vdot(own, residual.terms_at(bins)).real < 0
+    return attacks
+
+
 def floor_of(part: Part, search: Search, rows: Records, lines: WideLines) -> float:
     """The size that a tone needs where the noise is highest, and that no peak of the residual exceeds."""
     residual, n = part.residual, part.residual.n

@@ -329,3 +329,10 @@ def test_a_band_too_narrow_to_tell_from_a_wandering_tone_is_not_lost(seed):
     found = found_in(band / band.std() + 0.5 * noise(N, seed))
     assert np.abs(found.hz - 40).max() < 4
     assert found.unexplained < 0.4  # the noise is 0.2
+
+
+@pytest.mark.parametrize("rise", [100, 400])
+@pytest.mark.parametrize("planted", [[700.3], [700.3, 750.6]])
+def test_the_attack_of_a_note_is_no_row(planted, rise):
+    found = found_in(tones(N, planted) * -np.expm1(-rise * T) + 1e-3 * noise(N))
+    assert np.sort(found.hz) == approx(planted, abs=0.05)
