@@ -87,6 +87,7 @@ class FftNewton(PeaksOfFft):
 
     def execute(self, signal: ArraySignal, seed: int) -> OffGridTones:
         residual, n, real = self.residual, self.problem.n, self.search.real
+        rows = min(self.rows, residual.bins // 2)  # more would fit anything, and never come to rest
         power = self.transform(signal)
         residual.clear()
         residual.detector.least_level = least = ROUNDING * power or 1.0
@@ -95,13 +96,13 @@ class FftNewton(PeaksOfFft):
         # The mean held a part of each tone, which a baseline gives back.
         model = np.zeros(int(real), COMPONENT)
         model["unknowns"] = BASELINE
-        for _ in range(ROUNDS + self.rows):
-            if len(model) == self.rows + real:
+        for _ in range(ROUNDS + rows):
+            if len(model) == rows + real:
                 break
-            peaks = self.strongest_peaks(self.rows + len(model), spur)
+            peaks = self.strongest_peaks(rows + len(model), spur)
             peaks = peaks[distance(peaks["frequency"], model["frequency"], n) > SAME]
             new = peaks[peaks["strength"] >= ROUND_RANGE * peaks["strength"].max(initial=0.0)]
-            if not len(new := new[: self.rows + real - len(model)]):
+            if not len(new := new[: rows + real - len(model)]):
                 break
             new["frequency"] = new["frequency"].clip(*(1, n / 2 - 0.4) if real else (None, n))
             new["unknowns"] = FREQUENCY

@@ -88,7 +88,7 @@ def _describe_all(names: Sequence[str], required: Sequence[str], warnings: list[
 
     described, supervisor = [], None
     with ExitStack() as stack:
-        if any(map(registry.is_plugin, names)):
+        if any(map(registry.is_plugin, set(names) & set(registry.names()))):
             from ..runner.supervisor import Supervisor
 
             supervisor = stack.enter_context(Supervisor())

@@ -127,7 +127,10 @@ def test_hovering_gives_the_values_and_failures_are_marked(grid, opened):
     low, middle, high = np.percentile(
         run.rows.query("label == 'quick' and k == 8 and n == 1024")["runtime_s"] * 1e3, [25, 50, 75]
     )
-    assert report.hover(good) == {
+    hovered = report.hover(good)
+    least, most = map(float, hovered.pop("its 95% interval").split(" to "))
+    assert least < float(hovered[SPEEDUP].rstrip("×")) < most
+    assert hovered == {
         "": "quick",
         "median": f"{middle:.3g} ms",
         "quartiles": f"{low:.3g} ms to {high:.3g} ms",

@@ -143,7 +143,7 @@ def test_a_rival_on_the_same_cpu_is_a_loss():
 
 
 def test_own_sleep_and_threads_are_no_loss_but_a_stop_is(monkeypatch):
-    monkeypatch.setattr(waiting, "_queued_s", lambda: 0.0)  # whatever else this machine is doing
+    monkeypatch.setattr(waiting, "queued_s", lambda: 0.0)  # whatever else this machine is doing
     watch = waiting.Waiting()
     time.sleep(0.01)
     assert watch.share() == 0
@@ -152,7 +152,7 @@ def test_own_sleep_and_threads_are_no_loss_but_a_stop_is(monkeypatch):
     helper.start()
     helper.join()
     with monkeypatch.context() as patch:
-        patch.setattr(waiting, "_queued_s", lambda: 0.015)  # as if behind the helper
+        patch.setattr(waiting, "queued_s", lambda: 0.015)  # as if behind the helper
         assert watch.share() == 0
 
     before = signal.getsignal(signal.SIGCONT)
