@@ -33,12 +33,14 @@ lint: dev  ## ruff on all code, mypy on the source, the order of the layers, and
 	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
 	$(BIN)/check-jsonschema --builtin-schema citation-file-format CITATION.cff
 
-# Python itself leaks at exit, so leak detection is off; the kernels allocate nothing.
+# Python itself leaks at exit, so leak detection is off; the kernels allocate nothing. The long counts of
+# errors are left to `make test`.
 sanitize: dev  ## The kernel and conformance tests under ASan and UBSan, at every vector width
 	SFFTBENCH_SANITIZE=1 $(BIN)/python setup.py -q build --build-base build/sanitize --build-lib build/sanitize/lib
 	PYTHONPATH=$(CURDIR)/build/sanitize/lib ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
-	$(BIN)/pytest -n auto --capture=sys tests/algorithms/kernels tests/algorithms/tones tests/algorithms/test_conformance.py
+	$(BIN)/pytest -n auto --capture=sys tests/algorithms/kernels tests/algorithms/tones tests/algorithms/test_conformance.py \
+		--ignore tests/algorithms/tones/test_statistics.py -k 'not how_often_each_promise'
 
 # setuptools would pack whatever an earlier build left in build/lib.*.
 wheel: export SFFTBENCH_ANY_CPU := 1

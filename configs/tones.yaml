@@ -9,6 +9,7 @@ signal:
 sweeps:
   - {n: 2^16, snr_db: -30..50 step 10}
   - {model: clustered, separation: [0.5, 0.75, 1, 1.5, 2, 3, 4, 6]}
+  - {separation: 64, decay: [0, 1, 3, 10, 30]}
   - {n: 2^12..2^22 times 4}
   - {n: 2^16, k: 1..256 times 4}
 algorithms:
@@ -34,11 +35,17 @@ figures:
     title: Success on close tones
     note: Eight tones in a row, each that far from the next. esprit has N/3 rows here; N/2 parts closer tones.
     where: {model: clustered}
+  - y: frequency_rmse
+    x: decay
+    statistic: rms
+    title: Error on decaying tones
+    note: Only esprit and auto-tones have a decay in their model.
+    where: {separation: 64}
   - y: time
     x: n
     title: Time against length
     note: An execution may take one second.
-    where: {model: uniform, k: 8, snr_db: 20}
+    where: {model: uniform, k: 8, snr_db: 20, separation: 4}
   - y: time
     x: k
     title: Time against the number of tones

@@ -20,6 +20,7 @@ from .significance import REFERENCE_BINS, choose_unknowns, margins
 PROPOSED = 0.6  # of the threshold: the Hann window lowers a tone between two bins to 0.72 of its power
 # Bounds. Each round takes out one more layer of tones that hid weaker ones, and each trial one of combs.
 ROUNDS, TRIALS, MOST_DECAYS = 5, 3, 256
+FEW_MORE = 0.02  # of the components: a round or a trial that changes their number by less is the last
 UNFELT = 1e-5  # of the depth: a weaker neighbour moves a tone by under a thousandth of a bin
 
 
@@ -44,7 +45,7 @@ class Pursuit:
             before = len(model.components)
             if trial < TRIALS and self._combs.run(self.depth):
                 self._prune()
-            if len(model.components) <= before:
+            if len(model.components) <= (1 + FEW_MORE) * before:
                 break
         if (weak := margins(model, one_sided=False) < 1).any():
             model.remove(weak)
@@ -53,6 +54,7 @@ class Pursuit:
     def _grow(self, parts: range) -> None:
         model = self._model
         for _ in range(ROUNDS * (3 if model.gaps else 1)):  # beside a gap's sidelobes, a round takes fewer
+            before = len(model.components)
             peaks = model.part(0).residual.peaks(PROPOSED, UNFELT * self.depth)
             steady = self._add([model.gaps.without_sidelobes(peaks) if model.gaps else peaks])
             decaying = self._add([self._decaying_peaks(index) for index in parts[1:]])
@@ -61,6 +63,8 @@ class Pursuit:
             # Those that leave a misfit may only lack a neighbour, so they are judged later.
             if (weak := power_of(model.components) < PROPOSED * model.components["one_sided"]).any():
                 model.remove(weak)
+            if abs(len(model.components) - before) + 1 < FEW_MORE * before:
+                return
 
     def _decaying_peaks(self, index: int) -> Records:
         """The longer parts show the noise under what has died out. Steady noise is as dense in all."""

@@ -71,11 +71,12 @@ def test_a_steady_tone_in_a_short_record_is_one_steady_row(request):
 
 
 def test_a_tone_at_the_floor_is_found_and_the_floor_is_low(request):
-    missed = 0
+    missed, floors = 0, []
     for seed in seeds_for(request):
         x, f = noise(N, seed), np.random.default_rng([1, *seed]).uniform(20, 1000)
         floor = found_in(x).floor
-        assert floor < 10 * np.sqrt(4 / N)  # times the RMS amplitude of a bin of noise
+        floors.append(floor / np.sqrt(4 / N))  # times the RMS amplitude of a bin of noise
         missed += not (np.abs(found_in(x + tones(N, [f], floor)).hz - f) < 0.5).any()
-    print(f"\n{request.node.name}: missed {missed} of {SEEDS}")
+    print(f"\n{request.node.name}: missed {missed} of {SEEDS}; floors", np.quantile(floors, [0.5, 0.99, 1]))
+    assert max(floors) < 10
     assert missed <= binom.isf(UNLUCKY, SEEDS, 0.02)
