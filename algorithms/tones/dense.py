@@ -82,8 +82,7 @@ class DenseRoute:
 
     def _analyse(self, model: Model, variance: float) -> Findings:
         search, residual, n = self._search, self._residual, model.n
-        # One more than is asked for, since the floor is the strongest that is left out.
-        most = None if search.rows is None or search.resolution else search.rows + 1
+        most = None if search.resolution else search.rows
         # The power that the window hides is at the record's ends, and may be that of a decay.
         hidden = variance + abs(residual.terms[0] / n) ** 2 - (1 + model.real) * CELL * residual.mean.sum()
         hidden = math.inf if model.gaps or not most else abs(hidden + model.real * residual.power[0])

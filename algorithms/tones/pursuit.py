@@ -10,7 +10,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..kernels.lines.residual import COMPONENT, DECAY, Records
+from ..kernels.lines.residual import CELL, COMPONENT, DECAY, Records
 from .combs import CombTrials
 from .model import CHANCE, DIES_OUT, Model
 from .rows import distance, power_of
@@ -21,6 +21,7 @@ PROPOSED = 0.6  # of the threshold: the Hann window lowers a tone between two bi
 # Bounds. Each round takes out one more layer of tones that hid weaker ones, and each trial one of combs.
 ROUNDS, TRIALS, MOST_DECAYS = 5, 3, 256
 FEW_MORE = 0.02  # of the components: a round or a trial that changes their number by less is the last
+UNSEEN = 1e-3  # of the depth: it would take a thousand weaker tones to look like a line that counts
 UNFELT = 1e-5  # of the depth: a weaker neighbour moves a tone by under a thousandth of a bin
 
 
@@ -55,7 +56,7 @@ class Pursuit:
         model = self._model
         for _ in range(ROUNDS * (3 if model.gaps else 1)):  # beside a gap's sidelobes, a round takes fewer
             before = len(model.components)
-            peaks = model.part(0).residual.peaks(PROPOSED, UNFELT * self.depth)
+            peaks = self._steady_peaks()
             steady = self._add([model.gaps.without_sidelobes(peaks) if model.gaps else peaks])
             decaying = self._add([self._decaying_peaks(index) for index in parts[1:]])
             if not (steady or decaying):
@@ -65,6 +66,19 @@ class Pursuit:
                 model.remove(weak)
             if abs(len(model.components) - before) + 1 < FEW_MORE * before:
                 return
+
+    def _steady_peaks(self) -> Records:
+        """Far below the depth, only the cells near a component are searched."""
+        residual, depth, most = self._model.part(0).residual, self.depth, self._most
+        if not depth and most and most < len(residual.peak):  # a guess, which holds if enough are found
+            depth = np.partition(residual.peak, -most)[-most] / 2
+        cells = residual.peak > UNSEEN * depth
+        near = np.arange(-2 * REFERENCE_BINS, 2 * REFERENCE_BINS + 1, CELL // 2)
+        bins = np.add.outer(self._model.components["frequency"], near).astype(np.int64) % self._model.n
+        cells[bins.clip(max=residual.bins - 1) // CELL] = True
+        peaks = residual.peaks(PROPOSED, UNFELT * depth, cells)
+        is_enough = self.depth == depth or self._search.wanted(peaks["frequency"]).sum() >= (most or 0)
+        return peaks if is_enough else residual.peaks(PROPOSED)
 
     def _decaying_peaks(self, index: int) -> Records:
         """The longer parts show the noise under what has died out. Steady noise is as dense in all."""
@@ -107,6 +121,7 @@ class Pursuit:
         top = np.argsort(-powers)[: self._most]
         depth = powers[top[-1]] / 2  # a peak may look that much weaker than it is
         near = distance(peaks["frequency"], places[top], self._model.n) < 2 * REFERENCE_BINS
+        near &= (peaks["strength"] > np.minimum(peaks["one_sided"], UNSEEN * depth)) | (peaks["decay"] != 0)
         kept = near | (peaks["strength"] >= depth) & self._search.wanted(peaks["frequency"])
         self.depth = max(self.depth, depth)
         if not peaks["decay"].any():

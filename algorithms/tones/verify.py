@@ -1,7 +1,5 @@
 """Holds the rows against the signal and its residual, with none of the fit's assumptions."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -81,7 +79,9 @@ def floor_of(part: Part, search: Search, rows: Records, lines: WideLines) -> flo
     )
     floor = max(np.quantile(needed, 0.95), needed.max() / LUCK)
     left = residual.peaks(least=floor**2)
-    return float(max(floor, math.sqrt(left["strength"][are_away(left["frequency"])].max(initial=0.0))))
+    off = left["frequency"] - np.rint(left["frequency"])
+    sizes = np.sqrt(left["strength"]) * (1 - off**2) / np.sinc(off)  # the window lowers what is between bins
+    return float(sizes[are_away(left["frequency"])].max(initial=floor))
 
 
 def share_in_outbursts(part: Part, lines: WideLines, power: float) -> float:
