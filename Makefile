@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # pip byte-compiles on one core, and the dependencies' own tests too, which takes longer than all the rest.
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/(tests|testing|pip)/' $(VENV)/lib sfftbench algorithms || true
-KERNELS := @echo "Compiling the C kernels that have changed (all of them take about a minute on two cores)"; \
+KERNELS := @echo "Compiling the C kernels that have changed (all of them take up to two minutes on two cores)"; \
 	$(BIN)/python -m cext.compiler
 DEV_EXTRAS := dev,dask,ducc,mat
 SOURCES := pyproject.toml setup.py $(wildcard cext/*.py cext/*/*.c cext/*/*.h sfftbench/signals/readers/*.c)
