@@ -9,7 +9,15 @@ from sfftbench.contract import Algorithm, ArraySignal, InputError, OffGridTones,
 from .. import references
 from ..kernels.fft.long import plan_fft
 from ..kernels.fft.planning import aligned
-from ..kernels.lines.residual import BASELINE, COMPONENT, FREQUENCY, UNSETTLED, Records, Residual
+from ..kernels.lines.residual import (
+    BASELINE,
+    COMPONENT,
+    FREQUENCY,
+    UNSETTLED,
+    Records,
+    Residual,
+    hann_response,
+)
 from .dense import SHORTEST
 from .model import CHANCE, SAME, SWEEPS
 from .rounding import arithmetic_spur
@@ -73,7 +81,7 @@ class FftPeaks(PeaksOfFft):
         frequencies = self.strongest_peaks(self.rows)["frequency"]
         bins = np.rint(frequencies)
         delta = frequencies - bins
-        gain = np.exp(1j * np.pi * delta) * (np.sinc(delta) + (np.sinc(delta - 1) + np.sinc(delta + 1)) / 2)
+        gain = np.exp(1j * np.pi * delta) * hann_response(delta)
         terms = self.residual.terms_at(bins.astype(np.int64)[:, None] + (-1, 0, 1)) @ (-0.5, 1, -0.5)
         return OffGridTones(frequencies, terms / gain, half=self.search.real, offset=self.mean)
 

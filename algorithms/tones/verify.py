@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from sfftbench.contract import FloatArray
 
-from ..kernels.lines.residual import CELL, Records, Residual
+from ..kernels.lines.residual import CELL, Records, Residual, hann_response
 from .model import Part
 from .rows import distance
 from .search import Search
@@ -79,8 +79,7 @@ def floor_of(part: Part, search: Search, rows: Records, lines: WideLines) -> flo
     )
     floor = max(np.quantile(needed, 0.95), needed.max() / LUCK)
     left = residual.peaks(least=floor**2)
-    off = left["frequency"] - np.rint(left["frequency"])
-    sizes = np.sqrt(left["strength"]) * (1 - off**2) / np.sinc(off)  # the window lowers what is between bins
+    sizes = np.sqrt(left["strength"]) / hann_response(left["frequency"] - np.rint(left["frequency"]))
     return float(sizes[are_away(left["frequency"])].max(initial=floor))
 
 

@@ -2,6 +2,7 @@ import inspect
 import json
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -86,18 +87,19 @@ def _describe_all(names: Sequence[str], required: Sequence[str], warnings: list[
     from ..adapters import registry
     from ..contract.errors import InputError
 
-    described, supervisor = [], None
-    with ExitStack() as stack:
-        if any(map(registry.is_plugin, set(names) & set(registry.names()))):
-            from ..runner.supervisor import Supervisor
+    @cache
+    def supervisor() -> "Supervisor":
+        """Loaded and started for the first plug-in."""
+        from ..runner.supervisor import Supervisor
 
-            supervisor = stack.enter_context(Supervisor())
+        return stack.enter_context(Supervisor())
+
+    described = []
+    with ExitStack() as stack:
         for name in names:
             try:
                 described.append(
-                    _describe_plugin(name, supervisor)
-                    if supervisor and registry.is_plugin(name)
-                    else _describe(name)
+                    _describe_plugin(name, supervisor()) if registry.is_plugin(name) else _describe(name)
                 )
             except InputError as error:
                 if name in required:

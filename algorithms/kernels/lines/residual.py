@@ -36,6 +36,11 @@ def sum_of(components: Records, n: int, real: bool, jitter: FloatArray | None = 
     return 2 * values.real if real else values
 
 
+def hann_response(off: FloatArray) -> FloatArray:
+    """The share of a tone's size that the Hann window shows so many bins off it, for under one bin."""
+    return np.sinc(off) / (1 - off**2)
+
+
 class Residual:
     """Sizes are those of `fft(x) / n`. `terms` is where `fft(x)` goes, and `detector` sets every threshold.
 

@@ -90,6 +90,7 @@ def _spectrum(samples: Samples, offset: float) -> tuple[FloatArray, FloatArray, 
     size = min(samples.n, LONGEST_SEGMENT)
     starts = np.linspace(0, samples.n - size, min(-(-samples.n // size), MOST_SEGMENTS)).astype(np.int64)
     turns, dies_away = np.arange(size) / size, False
+    window = 1 - np.cos(2 * np.pi * turns)
     amplitudes: Any = 0.0
     for start in starts:
         segment = samples[start : start + size].read(np.float64 if samples.real else np.complex128)
@@ -99,8 +100,8 @@ def _spectrum(samples: Samples, offset: float) -> tuple[FloatArray, FloatArray, 
             segment[~exists] = _baseline(segment, exists)[~exists]
         if len(starts) == 1:
             power = np.abs(segment / (np.abs(segment).max() or 1.0)) ** 2
-            dies_away = bool(power[: size // 4].sum() > EARLY * power.sum())
-        window = 1 + np.cos(np.pi * turns) if dies_away else 1 - np.cos(2 * np.pi * turns)
+            if dies_away := bool(power[: size // 4].sum() > EARLY * power.sum()):
+                window = 1 + np.cos(np.pi * turns)
         segment *= window / (window @ exists or 1.0)
         terms = 2 * np.fft.rfft(segment) if samples.real else np.fft.fftshift(np.fft.fft(segment))
         if samples.real and size % 2 == 0:  # at half the rate a cosine is one term, not two
