@@ -1,7 +1,7 @@
 name: lawlor-n
-description: Lawlor, Wang and Christlieb, figure 2, up to N = 2^24. Each part shows the GFFT that suits it best.
+description: Lawlor, Wang and Christlieb, figure 2. Each part shows the GFFT that suits it best.
 signal:
-  n: [2^17..2^20, 2^22, 2^24]
+  n: 2^17..2^26
   k: 60
 algorithms:
   - {name: phaseshift, params: {preset: paper}}

@@ -17,9 +17,6 @@ figures:
     shows: >-
       From N = 2^17 to 2^26, Phaseshift reads the fewest samples, hardly depends on N, and alone is faster than FFTW
       throughout.
-    note: >-
-      Ours leaves out N = 2^21 and 2^23 and stops at 2^24, since FFTW is slow to plan. Phaseshift goes on to 2^26 among
-      the variants below.
   - title: "Figure 3: error against noise"
     panels: [lawlor-3]
     shows: The mean EMD rises linearly with σ and falls as c1 grows, and c1 ≈ 256 is needed for a good approximation.

@@ -197,7 +197,7 @@ claims:
     published: the slope of cost ÷ order is at most 0
     data: li-exact-n
     figure: li-aliasing-exact-time-n
-    where: {n: [2^20, 2^22, 2^24]}
+    where: {n: 2^20..2^24}
     expect: [-.inf, 0.25]
     parts:
       - slope: {algorithm: ffast, along: n, order: K log(K)}

@@ -1,7 +1,7 @@
 name: li-exact-n
 description: Both papers of Li, Jiang and Chen, against N on exact signals.
 signal:
-  n: [2^14..2^20, 2^22, 2^24]
+  n: 2^14..2^24
   k: 50
 algorithms:
   - {name: sfft1, params: {preset: paper}}

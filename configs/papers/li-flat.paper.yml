@@ -85,7 +85,7 @@ claims:
     published: the slope of time ÷ order is at most 0
     data: li-exact-n
     figure: li-flat-4a
-    where: &large_n {n: [2^20, 2^22, 2^24]}
+    where: &large_n {n: 2^20..2^24}
     expect: [-.inf, 0.25]
     parts:
       - slope: {algorithm: sfft1, along: n, order: &sfft1 K^1/2 N^1/2 log(N)^3/2}

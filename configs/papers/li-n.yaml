@@ -1,7 +1,7 @@
 name: li-n
 description: Both papers of Li, Jiang and Chen, against N at 20 dB.
 signal:
-  n: [2^14..2^20, 2^22, 2^24]
+  n: 2^14..2^24
   k: 50
   snr_db: 20
 algorithms:

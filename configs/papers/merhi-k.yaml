@@ -1,14 +1,14 @@
 name: merhi-k
-description: Merhi, Zhang, Iwen and Christlieb, figure 2, at four of its seven K. As there, DMSFT-6 is left out.
+description: Merhi, Zhang, Iwen and Christlieb, figure 2. As there, DMSFT-6 is left out.
 signal:
   n: 2^26
-  k: [50, 200, 1000, 4000]
+  k: [50, 100, 200, 500, 1000, 2000, 4000]  # MIT's tables lack the paper's 400
 algorithms:
   - {name: dmsft, label: dmsft-4, params: {preset: paper, kappa: 4}}
   - {name: clw-dsft, params: {preset: paper}}
   - {name: sfft2, params: {preset: paper}}
-  - four-step  # FFTW_MEASURE would plan this length for longer than the rest takes
-trials: 1
+  - fftw
+trials: 3
 repeats: 1
 timeout_s: 30
 emd: false

@@ -1,7 +1,7 @@
 name: merhi-n
-description: Merhi, Zhang, Iwen and Christlieb, figure 1, up to N = 2^24 where the paper goes on to 2^30.
+description: Merhi, Zhang, Iwen and Christlieb, figure 1, up to N = 2^26 where the paper goes on to 2^30.
 signal:
-  n: 2^16..2^24 times 4
+  n: 2^16..2^26 times 4
   k: 50
 algorithms:
   - {name: dmsft, label: dmsft-4, params: {preset: paper, kappa: 4}}

@@ -19,15 +19,15 @@ figures:
     shows: >-
       From N = 2^16 to 2^30 the times of DMSFT and CLW-DSFT are almost flat, so they pass FFTW by 2^20 and sFFT 2
       beyond 2^23.
-    note: Ours stops at N = 2^24, and has 30 signals a point for the paper's 100.
+    note: Ours stops at N = 2^26, since FFTW takes so long to plan, and has 30 signals a point for the paper's 100.
   - title: "Figure 2: time against K"
     panels: [merhi-2]
     shows: >-
       DMSFT-4 stays below sFFT 2 and FFTW up to K = 4000, while CLW-DSFT starts lowest and is the slowest from about
       K = 1000.
     note: >-
-      Ours has four of the seven K and one signal a point, since each takes seconds to make. Our dense four-step FFT stands in for
-      FFTW_MEASURE, which takes minutes to plan at this length.
+      Ours has three signals a point for the paper's 100, since each takes seconds to make. It has K = 500 for the
+      paper's 400, which MIT's tables for sFFT 2 lack.
   - title: "Figure 3: error against noise"
     panels: [merhi-3]
     shows: >-
@@ -90,7 +90,7 @@ claims:
     min_success: 0
     parts:
       - ratio: {algorithm: dmsft-4, against: sfft2}
-      - ranking: {order: [dmsft-4, four-step, sfft2, clw-dsft], at_largest: k}
+      - ranking: {order: [dmsft-4, fftw, sfft2, clw-dsft], at_largest: k}
     not_comparable: The paper times the authors' programs against MIT's and FFTW, each tuned at every point.
   - claim: Where DMSFT finds every frequency, its L1 error falls in proportion to the noise
     source: figure 3
