@@ -25,7 +25,9 @@ figures:
     beside: true
     panels: [lawlor-variants-k, lawlor-variants-n, lawlor-variants-time]
     shows: It plots only the adaptive, deterministic variant, and says that the others perform similarly.
-    note: The paper's evaluation is of the two adaptive variants, so the non-adaptive one of §3.1 is drawn and not judged.
+    note: >-
+      The paper's evaluation is of the two adaptive variants, so the non-adaptive one of §3.1 is drawn and not judged.
+      Wrong answers come from the aliasing test with the paper's tolerance of p/N (docs/algorithms/oracle.md).
   - title: "§5.2: the deterministic GFFTs"
     beside: true
     panels: [lawlor-gfft]

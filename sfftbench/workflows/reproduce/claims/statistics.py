@@ -179,7 +179,7 @@ def _share(spec: Share, test: Test, sample: Sample) -> Bounds:
         ],
         axis=0,
     )
-    cases = f"in the worst of {len(groups)} cases" if spec.by else f"of {len(rows)} executions"
+    cases = f"in the worst of {len(groups)} cases" if spec.by else f"over {len(rows)} executions"
     subject = f"The share “{spec.column}”" + f" of {spec.algorithm}" * bool(spec.algorithm)
     sentence = f"{subject} is {least[0]:.4g}{phrases.spread(least, least)} {cases}."
     return Bounds(least, least, f"{least[0]:.4g} {cases}", sentence)
